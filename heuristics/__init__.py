@@ -1,0 +1,1 @@
+"""Searches for good route sets. Users import `utrp_mip`."""

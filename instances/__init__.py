@@ -1,0 +1,1 @@
+"""What a problem is: networks, rules, scoring and file formats. Users import `utrp_mip`."""

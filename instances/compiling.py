@@ -1,0 +1,44 @@
+"""Notice of first-run compilation, and a clock that stands still meanwhile."""
+
+import logging
+import threading
+import time
+from typing import Any
+
+from numba.core import event
+
+
+class _Listener(event.Listener):
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.depth = 0
+        self.began = 0.0
+        self.spent = 0.0
+
+    def on_start(self, compilation: Any) -> None:
+        home = compilation.data["dispatcher"].py_func.__module__ or ""
+        with self.lock:
+            if self.depth:
+                self.depth += 1
+            elif home.startswith(("instances.", "heuristics.", "utrp_mip.")):
+                if not self.spent:
+                    logging.getLogger("utrp_mip").warning(
+                        "Compiling for this machine. Only the first run has to wait for this."
+                    )
+                self.depth, self.began = 1, time.monotonic()
+
+    def on_end(self, compilation: Any) -> None:
+        with self.lock:
+            if self.depth == 1:
+                self.spent += time.monotonic() - self.began
+            self.depth = max(self.depth - 1, 0)
+
+
+_listener = _Listener()
+event.register("numba:compile", _listener)
+
+
+def working_time() -> float:
+    """Like `time.monotonic`, but without compilation, so that a first run keeps its time limit."""
+    with _listener.lock:
+        return (_listener.began if _listener.depth else time.monotonic()) - _listener.spent

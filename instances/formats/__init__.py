@@ -1,0 +1,1 @@
+"""Readers and writers for networks and route sets."""

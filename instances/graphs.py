@@ -1,0 +1,49 @@
+"""Graph routines that every command needs.
+
+They are written out because importing SciPy or NetworkX takes longer than a small proof.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+_DENSE_STOPS = 300  # Past this, SciPy's Dijkstra repays its import.
+
+
+def components(size: int, links: Iterable[tuple[int, int]]) -> list[list[int]]:
+    """The groups of stops that the links join, largest first."""
+    group = [[stop] for stop in range(size)]
+    for a, b in links:
+        if group[a] is not group[b]:
+            small, large = sorted((group[a], group[b]), key=len)
+            large += small
+            for stop in small:
+                group[stop] = large
+    return sorted((sorted(g) for g in {id(g): g for g in group}.values()), key=len, reverse=True)
+
+
+def shortest_paths(weight: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The least total weight between each two stops. `inf` marks a missing link."""
+    if len(weight) > _DENSE_STOPS:
+        from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+        return dijkstra(csgraph_from_dense(weight, null_value=np.inf))
+    least = weight.copy()
+    np.fill_diagonal(least, 0)
+    for via in range(len(least)):
+        np.minimum(least, least[:, via, None] + least[via], out=least)
+    return least
+
+
+def spanning_tree(weight: NDArray[np.float64]) -> list[tuple[int, int]]:
+    """The links of a minimum spanning tree of a connected, symmetric matrix (Prim)."""
+    outside = np.arange(1, len(weight))
+    nearest = np.zeros(len(weight), int)
+    links = []
+    while len(outside):
+        stop = outside[weight[nearest[outside], outside].argmin()]
+        links.append((int(nearest[stop]), int(stop)))
+        outside = outside[outside != stop]
+        nearest[outside[weight[stop, outside] < weight[nearest[outside], outside]]] = stop
+    return links

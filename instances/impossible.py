@@ -1,0 +1,45 @@
+"""Plain causes for which no route set can keep the rules. Each one is a proof."""
+
+from collections.abc import Iterator
+
+from instances.breaches import counted
+from instances.checks import some
+from instances.goal import Goal
+from instances.problem import RESOLUTION, Problem
+
+
+def plain_cause(problem: Problem, goal: Goal) -> str | None:
+    """Why the rules or the goal's limits cannot be met, if counting shows it."""
+    return next(_causes(problem, goal), None)
+
+
+def _causes(problem: Problem, goal: Goal) -> Iterator[str]:
+    instance, routes = problem.instance, problem.most_routes
+    if problem.min_stops > instance.size:
+        yield f"a route cannot have {problem.min_stops} stops: the network has {instance.size}"
+
+    # Each route after the first shares a stop with an earlier one, or they would not connect.
+    fleet = f"{counted(routes, 'route')} of {problem.max_stops} stops"
+    if routes * problem.max_stops < instance.size:
+        yield f"{fleet} cannot serve {instance.size} stops"
+    if routes * (problem.max_stops - 1) + 1 < instance.size:
+        yield f"{fleet} cannot serve {instance.size} stops and connect with each other"
+
+    if instance.terminals.sum() < 2:
+        yield f"a route needs 2 terminals, and the network has {instance.terminals.sum()}"
+    dead_ends = [stop for stop, near in enumerate(instance.neighbours) if len(near) == 1]
+    if closed := [instance.labels[stop] for stop in dead_ends if not instance.terminals[stop]]:
+        yield f"no route can serve stop {some(closed)}: it is a dead end and not a terminal"
+    if len(dead_ends) > 2 * routes:
+        yield f"{counted(routes, 'route')} cannot serve {len(dead_ends)} dead ends, two to a route"
+
+    if goal.max_cost < problem.cost_floor * (1 - RESOLUTION):
+        yield (
+            f"no route set costs {goal.max_cost:.10g} or less: "
+            f"these rules take at least {problem.cost_floor:.10g}"
+        )
+    if goal.max_att < problem.att_floor * (1 - RESOLUTION):
+        yield (
+            f"no route set has an att of {goal.max_att:.10g} or less: "
+            f"the shortest paths alone average {problem.att_floor:.10g}"
+        )

@@ -1,0 +1,180 @@
+"""A network: its stops, links and demand."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from instances import checks
+from instances.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+Label: TypeAlias = int | str
+Floats: TypeAlias = NDArray[np.float64]
+Route: TypeAlias = tuple[int, ...]
+Routes: TypeAlias = tuple[Route, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Stops, the links between them, and who travels where.
+
+    Build one with `read`, `from_arrays`, `from_frames` or `from_networkx`. The matrices are
+    indexed [from, to] in the order of `labels`; `time` and `cost` are infinite where there is no
+    link. `coordinates` holds (x, y) per stop: longitude and latitude if `geographic`.
+    """
+
+    labels: tuple[Label, ...]
+    time: Floats
+    cost: Floats
+    demand: Floats
+    terminals: NDArray[np.bool_]
+    coordinates: Floats | None = None
+    geographic: bool = False
+    name: str = "network"
+    source: str | None = None
+    notes: tuple[str, ...] = field(default=())
+
+    def __post_init__(self) -> None:
+        checks.check_network(self)
+        for array in (self.time, self.cost, self.demand, self.terminals):
+            array.flags.writeable = False
+
+    @classmethod
+    def from_arrays(
+        cls,
+        time: ArrayLike,
+        demand: ArrayLike,
+        *,
+        cost: ArrayLike | None = None,
+        labels: Iterable[Hashable] | None = None,
+        terminals: ArrayLike | None = None,
+        coordinates: ArrayLike | None = None,
+        **about: Any,
+    ) -> Instance:
+        """Build from square matrices, with `inf`, `nan` or 0 as the time where there is no link.
+
+        A link given in one direction serves both. `terminals` holds one flag per stop.
+        `about` sets the descriptive fields, such as `name` and `geographic`.
+        """
+        times = checks.square("time", time)
+        size = len(times)
+        linked = (times != np.inf) & ~np.isnan(times) & (times != 0) & ~np.eye(size, dtype=bool)
+        costs = times if cost is None else checks.square("cost", cost, size)
+        trips = checks.square("demand", demand, size)
+        np.fill_diagonal(trips, 0)
+        return cls(
+            labels=_plain_labels(range(size) if labels is None else labels),
+            time=_both_ways(times, linked),
+            cost=_both_ways(costs, linked),
+            demand=trips,
+            terminals=np.ones(size, bool) if terminals is None else checks.flags(terminals, size),
+            coordinates=None if coordinates is None else checks.points(coordinates, size),
+            **about,
+        )
+
+    @classmethod
+    def from_frames(
+        cls,
+        links: pd.DataFrame,
+        demand: pd.DataFrame,
+        nodes: pd.DataFrame | None = None,
+        *,
+        name: str = "network",
+    ) -> Instance:
+        """Build from data frames with the columns of the nodes, links and demand files."""
+        from instances.formats.memory import from_frames
+
+        return from_frames(links, demand, nodes, name)
+
+    @classmethod
+    def from_networkx(
+        cls, graph: nx.Graph, demand: Any, *, time: str = "travel_time", cost: str = "cost"
+    ) -> Instance:
+        """Build from a graph whose edges carry the attributes named by `time` and `cost`.
+
+        `demand` maps (from, to) to trips, or is a demand frame, or a matrix in node order.
+        Nodes may carry `terminal`, and `x` and `y` or `lon` and `lat`.
+        """
+        from instances.formats.memory import from_networkx
+
+        return from_networkx(graph, demand, time, cost)
+
+    @property
+    def size(self) -> int:
+        """The number of stops."""
+        return len(self.labels)
+
+    @cached_property
+    def links(self) -> list[tuple[int, int]]:
+        """Every link once, as stop indices with the lower first."""
+        return [(a, b) for a, b in np.argwhere(np.triu(np.isfinite(self.time))).tolist()]
+
+    @cached_property
+    def neighbours(self) -> list[list[int]]:
+        """For each stop index, the indices one link away."""
+        return [np.flatnonzero(row).tolist() for row in np.isfinite(self.time)]
+
+    @cached_property
+    def shortest_times(self) -> Floats:
+        """The quickest time between each two stops over all links."""
+        from instances.graphs import shortest_paths
+
+        return shortest_paths(self.time)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of everything that scores depend on, whatever the order of the stops."""
+        names = [str(label) for label in self.labels]
+        order = sorted(range(self.size), key=names.__getitem__)
+        digest = hashlib.sha256(json.dumps(sorted(names)).encode())
+        for matrix in (self.time, self.cost, self.demand):
+            digest.update((matrix[np.ix_(order, order)] + 0.0).astype("<f8").tobytes())
+        digest.update(self.terminals[order].tobytes())
+        return digest.hexdigest()
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {str(label): index for index, label in enumerate(self.labels)}
+
+    def index(self, label: Hashable) -> int:
+        """The array index of a stop, given its label or the label's text."""
+        try:
+            return self._indices[str(label)]
+        except KeyError:
+            raise InputError(
+                f"{self.name} has no stop {label!r}; its stops are {checks.some(self.labels)}"
+            ) from None
+
+    def to_indices(self, routes: Iterable[Sequence[Hashable]]) -> Routes:
+        """Routes of stop labels, as routes of array indices."""
+        return tuple(tuple(self.index(stop) for stop in route) for route in checks.lists(routes))
+
+    def to_labels(self, routes: Iterable[Sequence[int]]) -> list[list[Label]]:
+        """Routes of array indices, as routes of stop labels."""
+        return [[self.labels[stop] for stop in route] for route in routes]
+
+    def __repr__(self) -> str:
+        return (
+            f"Instance({self.name!r}: {self.size} stops, {len(self.links)} links, "
+            f"{self.demand.sum():,.10g} trips)"
+        )
+
+
+def _both_ways(values: Floats, linked: NDArray[np.bool_]) -> Floats:
+    return np.where(linked, values, np.where(linked.T, values.T, np.inf))
+
+
+def _plain_labels(labels: Iterable[Hashable]) -> tuple[Label, ...]:
+    """Labels that JSON can hold: whole numbers stay numbers, all else becomes text."""
+    return tuple(int(x) if isinstance(x, int | np.integer) else str(x) for x in labels)

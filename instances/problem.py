@@ -1,0 +1,129 @@
+"""A network together with its rules: what every search and model is given."""
+
+import threading
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from instances.breaches import broken_rules
+from instances.goal import Candidate, Goal
+from instances.graphs import spanning_tree
+from instances.network import Instance, Route
+from instances.rules import Rules
+from instances.scoring import Scorer, longest_journey, operator_cost, route_total
+from instances.steps import common_step
+
+RESOLUTION = 1e-7  # Relative. Where the data have no step, a proof tells values apart to this.
+
+
+class Problem:
+    """An instance and its rules, with the facts about them that searches and proofs share."""
+
+    def __init__(self, instance: Instance, rules: Rules) -> None:
+        self.instance = instance
+        self.rules = rules
+        self.fewest_routes, self.most_routes = rules.route_range
+        self.min_stops = rules.min_stops
+        self.max_stops = min(rules.max_stops or instance.size, instance.size)
+        self.penalty = rules.transfer_penalty
+        self._per_thread = threading.local()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem, (self.instance, self.rules)
+
+    @property
+    def scorer(self) -> Scorer:
+        """This thread's scorer, with room for any plan that keeps the rules."""
+        if not hasattr(self._per_thread, "scorer"):
+            calls = self.most_routes * self.max_stops
+            self._per_thread.scorer = Scorer(self.instance, self.penalty, calls=calls)
+        return self._per_thread.scorer
+
+    def candidate(self, routes: Sequence[Sequence[int]]) -> Candidate | None:
+        """The route set with its true scores, or None if it breaks a rule."""
+        if broken_rules(self.instance, self.rules, routes):
+            return None
+        tidy = tuple(sorted(self.oriented(route) for route in routes))
+        return Candidate(tidy, self.scorer.att(tidy), operator_cost(self.instance, tidy))
+
+    def oriented(self, route: Sequence[int]) -> Route:
+        """A route in its cheaper direction. Passengers ride it both ways in any case."""
+        ahead = tuple(map(int, route))
+        return min(ahead, ahead[::-1], key=lambda way: (route_total(self.instance.cost, way), way))
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether every journey takes as long as the journey back."""
+        return bool(np.array_equal(self.instance.time, self.instance.time.T))
+
+    @cached_property
+    def trips(self) -> dict[tuple[int, int], float]:
+        """Demand by (from, to), with the two directions merged where they take equally long."""
+        demand = self.instance.demand
+        if self.symmetric:
+            demand = np.triu(demand + demand.T)
+        return {(a, b): float(demand[a, b]) for a, b in np.argwhere(demand).tolist()}
+
+    @cached_property
+    def att_step(self) -> float:
+        """Every att is a whole multiple of this; 0 if the data prove no such step."""
+        tick = common_step(np.append(self.instance.time, self.penalty))
+        return tick * common_step(list(self.trips.values())) / float(self.instance.demand.sum())
+
+    @cached_property
+    def cost_step(self) -> float:
+        """Every operator cost is a whole multiple of this; 0 if the data prove no such step."""
+        return common_step(self.instance.cost)
+
+    def margin(self, goal: Goal) -> float:
+        """By how much a route set must beat another's objective value to count as better.
+
+        Where the data have a step this is nearly the whole step, which lets a bound that is a
+        little short of the best value prove it. Otherwise it is the resolution of a proof.
+        """
+        step = 0.0
+        if not goal.cost_weight:
+            step = goal.att_weight * self.att_step
+        elif not goal.att_weight:
+            step = goal.cost_weight * self.cost_step
+        scale = goal.att_weight * self.att_floor + goal.cost_weight * (self.cost_floor or 1.0)
+        return max(0.99 * step, RESOLUTION * scale)
+
+    @cached_property
+    def att_floor(self) -> float:
+        """A lower bound on att: everyone rides the shortest path and nobody changes."""
+        demand = self.instance.demand
+        return float((demand * self.instance.shortest_times).sum() / demand.sum())
+
+    @cached_property
+    def att_ceiling(self) -> float:
+        """An att that no feasible route set exceeds."""
+        return longest_journey(self.instance, self.penalty)
+
+    @cached_property
+    def cost_floor(self) -> float:
+        """A lower bound on operator cost.
+
+        The routes contain a spanning tree, and each costs at least as much as the cheapest walk
+        of `min_stops` stops that never turns straight back.
+        """
+        cost = np.minimum(self.instance.cost, self.instance.cost.T)
+        tree = sum(cost[link] for link in spanning_tree(cost))
+        return float(max(tree, self.fewest_routes * self._cheapest_walk()))
+
+    def _cheapest_walk(self) -> float:
+        cost = self.instance.cost
+        tails, heads = np.nonzero(np.isfinite(cost))
+        back = np.lexsort((tails, heads))  # The position of each arc's reverse.
+        ending = cost[tails, heads]
+        for _ in range(min(self.min_stops, self.instance.size) - 2):
+            # Walks arrive at a stop by the best arc, or by the second best to leave by the best.
+            best, second = np.full((2, len(cost)), np.inf)
+            np.minimum.at(best, heads, ending)
+            is_best = ending == best[heads]
+            np.minimum.at(second, heads[~is_best], ending[~is_best])
+            alone = is_best & (np.bincount(heads[is_best], minlength=len(cost))[heads] == 1)
+            ending = cost[tails, heads] + np.where(alone[back], second[tails], best[tails])
+        return float(ending.min()) if np.isfinite(ending.min()) else 0.0

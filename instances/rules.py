@@ -1,0 +1,89 @@
+"""The rules that a route set must keep."""
+
+import math
+import re
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from instances.errors import InputError
+
+MAX_ROUTES = 10_000
+
+
+def whole(what: str, value: Any, least: int) -> int:
+    """`value` as an int, or an error that names it."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number, {least} or more, not {value!r}")
+    return int(value)
+
+
+def amount(what: str, value: Any, *, positive: bool = False) -> float:
+    """`value` as a finite float that is not negative, or an error that names it."""
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not math.isfinite(number) or number < 0 or (positive and number == 0):
+        wanted = " above 0" if positive else ", 0 or more"
+        raise InputError(f"{what} must be a finite number{wanted}, not {value!r}")
+    return number
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What makes a route set feasible, and what a transfer costs a passenger.
+
+    `routes` is a count, or an inclusive range as `(2, 8)` or `"2-8"`. Only `evaluate` can do
+    without it.
+    """
+
+    routes: int | tuple[int, int] | str | None = None
+    min_stops: int = 2
+    max_stops: int | None = None
+    transfer_penalty: float = 5.0
+
+    def __post_init__(self) -> None:
+        tidy: dict[str, Any] = {
+            "routes": _counts(self.routes),
+            "min_stops": whole("min_stops", self.min_stops, 2),
+            "transfer_penalty": amount("transfer_penalty", self.transfer_penalty),
+        }
+        if self.max_stops is not None:
+            tidy["max_stops"] = whole("max_stops", self.max_stops, 2)
+            if self.max_stops < self.min_stops:
+                raise InputError(
+                    f"max_stops ({self.max_stops}) is below min_stops ({self.min_stops})"
+                )
+        for name, value in tidy.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def route_range(self) -> tuple[int, int]:
+        """The fewest and the most routes allowed."""
+        if isinstance(self.routes, int):
+            return self.routes, self.routes
+        if isinstance(self.routes, tuple):
+            return self.routes
+        raise InputError("say how many routes to design: --routes 6, or Rules(routes=6)")
+
+
+def _counts(routes: Any) -> int | tuple[int, int] | None:
+    if routes is None:
+        return None
+    if isinstance(routes, str):
+        match = re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})\s*)?", routes)
+        if not match:
+            raise InputError(
+                f"routes must be a count such as 6 or a range such as 2-8, not {routes!r}"
+            )
+        routes = int(match[1]), int(match[2] or match[1])
+    elif isinstance(routes, range) and routes and routes.step == 1:
+        routes = routes[0], routes[-1]
+    elif not (isinstance(routes, tuple | list) and len(routes) == 2):
+        routes = routes, routes
+    fewest, most = (whole("routes", count, 1) for count in routes)
+    if fewest > most:
+        raise InputError(
+            f"the range of routes {fewest}-{most} is empty; put the smaller count first"
+        )
+    if most > MAX_ROUTES:
+        raise InputError(f"{most:,} routes are more than the limit of {MAX_ROUTES:,}")
+    return fewest if fewest == most else (fewest, most)

@@ -1,0 +1,117 @@
+"""The one scorer: journey times, transfers and operator cost."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import fsum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances import lanes
+from instances.network import Floats, Instance
+from instances.plans import to_plan
+from instances.steps import common_step
+from instances.sweep import Clock, Tables, att_of, ride_again
+
+_SAME_TIME = 1e-12  # Relative. Sums of the same fractions in another order differ by less.
+
+
+class Journeys(NamedTuple):
+    """Each passenger's quickest journey, indexed [from, to]."""
+
+    time: Floats  # Penalties included; `inf` where there is no journey.
+    transfers: NDArray[np.int32]  # The fewest among equally quick journeys; -1 where none.
+
+
+class Scorer:
+    """Scores routes of stop indices. It holds working space, so each thread needs its own.
+
+    `calls` is the most stops that a plan handed straight to `att_of` will hold in all.
+    """
+
+    def __init__(
+        self, instance: Instance, penalty: float, *, one_way: bool = False, calls: int = 0
+    ) -> None:
+        self.instance = instance
+        self.penalty = penalty
+        self.one_way = one_way
+        self.tables = _tables(instance, penalty, one_way, calls)
+
+    def att(self, routes: Sequence[Sequence[int]]) -> float:
+        """The average journey time, or `inf` unless every stop can reach every other."""
+        self._make_room(routes)
+        return att_of(self.tables, to_plan(routes))
+
+    def journeys(self, routes: Sequence[Sequence[int]]) -> Journeys:
+        """The quickest journeys, found by allowing one more ride at a time."""
+        self._make_room(routes)
+        plan, size = to_plan(routes), self.instance.size
+        ready = self.tables.real.ready
+        ready[:, :size] = np.where(np.eye(size), 0, np.inf)
+        transfers = np.eye(size, dtype=np.int32) - 1
+        for rides in range(size):
+            board = ready.copy()
+            if not ride_again(self.tables, plan, board):
+                break
+            transfers[ready[:, :size] < board[:, :size] * (1 - _SAME_TIME)] = rides
+        time = ready[:, :size].T - self.penalty
+        np.fill_diagonal(time, 0)
+        return Journeys(time, transfers.T)
+
+    def _make_room(self, routes: Sequence[Sequence[int]]) -> None:
+        calls = sum(map(len, routes))
+        if 2 * calls >= len(self.tables.ride_stops):
+            self.tables = _tables(self.instance, self.penalty, self.one_way, 2 * calls)
+
+
+def route_total(values: Floats, route: Sequence[int]) -> float:
+    """The sum of a link matrix, such as time or cost, along a route in the direction listed."""
+    return fsum(values[a, b] for a, b in pairwise(route))
+
+
+def operator_cost(instance: Instance, routes: Sequence[Sequence[int]]) -> float:
+    """The cost of driving every route once, in the direction listed."""
+    return fsum(instance.cost[a, b] for route in routes for a, b in pairwise(route))
+
+
+def longest_journey(instance: Instance, penalty: float) -> float:
+    """A time that no quickest journey exceeds: at worst it changes at every stop it passes."""
+    slowest_out = np.where(np.isfinite(instance.time), instance.time, 0).max(axis=1)
+    return float(slowest_out.sum() + instance.size * penalty)
+
+
+def _tables(instance: Instance, penalty: float, one_way: bool, calls: int) -> Tables:
+    size = instance.size
+    room = 2 * calls + 1
+    tick = common_step([*instance.time[np.isfinite(instance.time)], penalty])
+    longest = longest_journey(instance, penalty)
+    # Lanes that most route sets would overflow only waste a pass.
+    usual = 2 * instance.shortest_times.max() + 4 * penalty
+
+    def clock(dtype: Any, never: float, minutes: float) -> Clock:
+        rows = size if usual < never * minutes else 0
+        hop = np.zeros((rows, size), dtype)
+        change = dtype(0)
+        if rows:
+            whole: Any = np.rint if never < np.inf else np.asarray
+            hop[:] = np.minimum(whole(instance.time / minutes), never)
+            change = dtype(whole(penalty / minutes))
+        block = lanes.WIDTH // hop.itemsize
+        ready = lanes.aligned_zeros(rows, size, dtype)
+        before = lanes.aligned_zeros(rows, block, dtype)
+        roomy = longest < (never - 1) * minutes
+        hops = np.zeros(room, dtype)
+        return Clock(hop, ready, before, hops, change, dtype(never), minutes, block, bool(roomy))
+
+    demand = lanes.aligned_zeros(size, size, np.float64)
+    demand[:, :size] = instance.demand.T
+    return Tables(
+        narrow=clock(np.uint8, 2**8 - 1, tick),
+        wide=clock(np.uint16, 2**16 - 1, tick),
+        real=clock(np.float64, np.inf, 1.0),
+        ride_stops=np.zeros(room, np.int32),
+        demand=demand,
+        trips=float(instance.demand.sum()),
+        one_way=one_way,
+    )

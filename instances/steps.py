@@ -1,0 +1,22 @@
+"""The step that numbers are whole multiples of, where they have one."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+_MOST_DECIMALS = 6
+
+
+def common_step(values: ArrayLike) -> float:
+    """The largest decimal that divides every finite value, or 0 if there is none.
+
+    A value counts as a decimal only if it is within rounding error of one, so 0.1 + 0.2 is
+    0.3, and a third has no step.
+    """
+    numbers = np.unique(np.asarray(values, dtype=float))
+    numbers = numbers[np.isfinite(numbers)]
+    for decimals in range(_MOST_DECIMALS + 1):
+        scaled = numbers * 10**decimals
+        whole = np.rint(scaled)
+        if np.all(abs(scaled - whole) <= 1e-15 * scaled) and np.all(whole < 1e12):
+            return int(np.gcd.reduce(whole.astype(np.int64))) / 10**decimals
+    return 0.0

@@ -1,0 +1,51 @@
+"""Networks for tests: seeded random ones, and the public ones where they are to hand."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from instances.network import Instance
+from instances.rules import Rules
+from tests.oracles import all_routes
+
+SHARED = Path(__file__).parents[2] / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public networks are not here")
+
+
+def random_network(seed, stops=None, extra_links=None):
+    """A connected network. Seeds vary times, directions, costs, demand and terminals."""
+    rng = np.random.default_rng(seed)
+    size = stops or int(rng.integers(5, 8))
+    linked = np.zeros((size, size), bool)
+    for stop in range(1, size):
+        linked[rng.integers(max(stop - 3, 0), stop), stop] = True
+    for _ in range(rng.integers(1, 5) if extra_links is None else extra_links):
+        linked[tuple(sorted(rng.choice(size, 2, replace=False)))] = True
+
+    def numbers():
+        return rng.uniform(1, 9, (size, size)).round(rng.choice([0, 1, 2, 15]))
+
+    time = numbers() * (linked | linked.T if rng.random() < 0.25 else linked)
+    demand = 10 * numbers() * (rng.random((size, size)) < rng.choice([0.3, 1]))
+    demand[0, -1] += 1
+    terminals = (rng.random(size) < rng.choice([0.6, 1, 1])) | ((linked | linked.T).sum(0) == 1)
+    cost = numbers() if rng.random() < 0.3 else None
+    return Instance.from_arrays(time, demand, cost=cost, terminals=terminals)
+
+
+def random_case(seed, most_sets=20_000):
+    """A network of 5 to 7 stops, with rules that leave few enough route sets to try them all."""
+    instance = random_network(seed)
+    rng = np.random.default_rng([seed, 1])
+    limits = {
+        "min_stops": int(rng.choice([2, 2, 2, 3])),
+        "max_stops": [3, 4, 5, None, None][rng.integers(5)],
+        "transfer_penalty": float(rng.choice([0, 0.4, 2.5, 5, 5, 30])),
+    }
+    pool = len(all_routes(instance, Rules(**limits)))
+    most = int(rng.integers(2, 5))
+    while math.comb(pool + most - 1, most) > most_sets:
+        most -= 1
+    return instance, Rules(routes=(int(rng.choice([1, most, most])), most), **limits)

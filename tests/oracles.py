@@ -1,0 +1,87 @@
+"""Slow, plain versions of what the product does fast. They share no code with it."""
+
+from itertools import combinations, combinations_with_replacement, pairwise
+
+import networkx as nx
+import numpy as np
+
+TIE = 1e-9  # Added per transfer, so that equally quick journeys rank by transfers.
+
+
+def transit_scores(instance, routes, penalty):
+    """All six scores by Dijkstra on the transit graph; None unless all stops connect."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from((side, stop) for side in ("in", "out") for stop in range(instance.size))
+    for r, route in enumerate(routes):
+        for i, (a, b) in enumerate(pairwise(route)):
+            graph.add_edge((r, i), (r, i + 1), weight=instance.time[a, b])
+            graph.add_edge((r, i + 1), (r, i), weight=instance.time[b, a])
+        for i, stop in enumerate(route):
+            graph.add_edge(("in", stop), (r, i), weight=0)
+            graph.add_edge((r, i), ("out", stop), weight=0)
+            graph.add_edge(("out", stop), ("in", stop), weight=penalty + TIE)
+
+    share = instance.demand / instance.demand.sum()
+    scores = dict.fromkeys(("att", "d0", "d1", "d2", "dun"), 0.0)
+    for origin in range(instance.size):
+        times, paths = nx.single_source_dijkstra(graph, ("in", origin))
+        for stop in range(instance.size):
+            if ("out", stop) not in times:
+                return None
+            transfers = sum(node[0] == "in" for node in paths["out", stop]) - 1
+            scores["att"] += share[origin, stop] * (times["out", stop] - TIE * transfers)
+            scores[f"d{transfers}" if transfers < 3 else "dun"] += 100 * share[origin, stop]
+    scores["operator_cost"] = sum(instance.cost[link] for r in routes for link in pairwise(r))
+    return scores
+
+
+def all_routes(instance, rules):
+    """Every allowed route, in its cheaper direction."""
+    graph = nx.Graph(instance.links)
+    cutoff = rules.max_stops - 1 if rules.max_stops else None
+    return [
+        min(path, path[::-1], key=lambda way: sum(instance.cost[link] for link in pairwise(way)))
+        for a, b in combinations(np.flatnonzero(instance.terminals).tolist(), 2)
+        for path in nx.all_simple_paths(graph, a, b, cutoff)
+        if len(path) >= rules.min_stops
+    ]
+
+
+def all_points(instance, rules, keep=lambda routes: True):
+    """The (cost, att) of every feasible route set that `keep` accepts, by Floyd-Warshall."""
+    size, penalty = instance.size, rules.transfer_penalty
+    routes = all_routes(instance, rules)
+    costs = np.array([sum(instance.cost[link] for link in pairwise(route)) for route in routes])
+    direct = np.full((len(routes), size, size), np.inf)
+    for times, route in zip(direct, routes, strict=True):
+        for way in (route, route[::-1]):
+            for i, j in combinations(range(len(way)), 2):
+                times[way[i], way[j]] = sum(
+                    instance.time[link] for link in pairwise(way[i : j + 1])
+                )
+
+    points = []
+    fewest, most = rules.route_range
+    for count in range(fewest, most + 1):
+        choices = combinations_with_replacement(range(len(routes)), count)
+        sets = np.array([c for c in choices if keep([routes[r] for r in c])], int).reshape(
+            -1, count
+        )
+        times = direct[sets].min(axis=1) + penalty
+        for via in range(size):
+            times = np.minimum(times, times[:, :, via, None] + times[:, None, via])
+        connected = np.isfinite(times).all(axis=(1, 2))
+        att = (times[connected] * instance.demand).sum(
+            axis=(1, 2)
+        ) / instance.demand.sum() - penalty
+        points += zip(costs[sets[connected]].sum(axis=1).tolist(), att.tolist(), strict=True)
+    return points
+
+
+def non_dominated(points):
+    """The Pareto front of (cost, att) points, cheapest first."""
+    front = []
+    for cost, att in sorted(points, key=lambda point: (round(point[0], 9), point[1])):
+        if not front or att < front[-1][1] - 1e-9:
+            front.append((cost, att))
+    return front

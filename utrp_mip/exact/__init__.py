@@ -1,0 +1,1 @@
+"""Proofs: the engines that answer one question exactly, and the drivers that ask them."""
