@@ -177,3 +177,13 @@ def total(_: Any, sums: Any) -> Any:
         return terms[0]
 
     return types.float64(sums), emit
+
+
+@intrinsic
+def trailing_zeros(_: Any, bits: Any) -> Any:
+    """The position of the lowest set bit of a 64-bit integer; 64 if there is none."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(0))
+
+    return types.int64(bits), emit

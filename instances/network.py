@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from instances import checks
 from instances.errors import InputError
+from instances.graphs import shortest_paths, spanning_tree
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -128,9 +129,18 @@ class Instance:
     @cached_property
     def shortest_times(self) -> Floats:
         """The quickest time between each two stops over all links."""
-        from instances.graphs import shortest_paths
-
         return shortest_paths(self.time)
+
+    @cached_property
+    def shortest_att(self) -> float:
+        """A lower bound on att: everyone rides the shortest path and nobody changes."""
+        return float((self.demand * self.shortest_times).sum() / self.demand.sum())
+
+    @cached_property
+    def spanning_cost(self) -> float:
+        """A lower bound on operator cost: connected routes contain a spanning tree."""
+        cost = np.minimum(self.cost, self.cost.T)
+        return float(sum(cost[link] for link in spanning_tree(cost)))
 
     @cached_property
     def fingerprint(self) -> str:

@@ -1,21 +1,22 @@
 """A network together with its rules: what every search and model is given."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from instances.breaches import broken_rules
 from instances.goal import Candidate, Goal
-from instances.graphs import spanning_tree
 from instances.network import Instance, Route
 from instances.rules import Rules
 from instances.scoring import Scorer, longest_journey, operator_cost, route_total
 from instances.steps import common_step
 
 RESOLUTION = 1e-7  # Relative. Where the data have no step, a proof tells values apart to this.
+
+Made = TypeVar("Made")
 
 
 class Problem:
@@ -28,18 +29,31 @@ class Problem:
         self.min_stops = rules.min_stops
         self.max_stops = min(rules.max_stops or instance.size, instance.size)
         self.penalty = rules.transfer_penalty
-        self._per_thread = threading.local()
+        self.att_floor = instance.shortest_att
+        self._per_thread: Any = threading.local()
+        self._closers: list[Callable[[], None]] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Problem, (self.instance, self.rules)
 
+    def local(self, make: Callable[["Problem"], Made]) -> Made:
+        """`make(self)`, made once per thread: for things that hold working space."""
+        made = self._per_thread.__dict__
+        if make not in made:
+            made[make] = make(self)
+            if close := getattr(made[make], "close", None):
+                self._closers.append(close)
+        return made[make]
+
+    def close(self) -> None:
+        """Close whatever `local` made that can be closed, such as solver processes."""
+        while self._closers:
+            self._closers.pop()()
+
     @property
     def scorer(self) -> Scorer:
         """This thread's scorer, with room for any plan that keeps the rules."""
-        if not hasattr(self._per_thread, "scorer"):
-            calls = self.most_routes * self.max_stops
-            self._per_thread.scorer = Scorer(self.instance, self.penalty, calls=calls)
-        return self._per_thread.scorer
+        return self.local(_new_scorer)
 
     def candidate(self, routes: Sequence[Sequence[int]]) -> Candidate | None:
         """The route set with its true scores, or None if it breaks a rule."""
@@ -92,12 +106,6 @@ class Problem:
         return max(0.99 * step, RESOLUTION * scale)
 
     @cached_property
-    def att_floor(self) -> float:
-        """A lower bound on att: everyone rides the shortest path and nobody changes."""
-        demand = self.instance.demand
-        return float((demand * self.instance.shortest_times).sum() / demand.sum())
-
-    @cached_property
     def att_ceiling(self) -> float:
         """An att that no feasible route set exceeds."""
         return longest_journey(self.instance, self.penalty)
@@ -109,9 +117,7 @@ class Problem:
         The routes contain a spanning tree, and each costs at least as much as the cheapest walk
         of `min_stops` stops that never turns straight back.
         """
-        cost = np.minimum(self.instance.cost, self.instance.cost.T)
-        tree = sum(cost[link] for link in spanning_tree(cost))
-        return float(max(tree, self.fewest_routes * self._cheapest_walk()))
+        return max(self.instance.spanning_cost, self.fewest_routes * self._cheapest_walk())
 
     def _cheapest_walk(self) -> float:
         cost = self.instance.cost
@@ -127,3 +133,7 @@ class Problem:
             alone = is_best & (np.bincount(heads[is_best], minlength=len(cost))[heads] == 1)
             ending = cost[tails, heads] + np.where(alone[back], second[tails], best[tails])
         return float(ending.min()) if np.isfinite(ending.min()) else 0.0
+
+
+def _new_scorer(problem: Problem) -> Scorer:
+    return Scorer(problem.instance, problem.penalty, calls=problem.most_routes * problem.max_stops)

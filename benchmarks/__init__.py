@@ -1,0 +1,1 @@
+"""The scripts behind every published figure. Run one as `python -m benchmarks.NAME --help`."""

@@ -1,0 +1,1 @@
+"""Simulated annealing, the default search."""

@@ -1,0 +1,95 @@
+"""An annealing chain, and the task that takes it one leg further."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.annealing.forecast import forecast_of
+from heuristics.annealing.metropolis import STATE, Aim, Bench, take_stock, walk
+from heuristics.archive import Archive, Entry
+from heuristics.dice import Dice
+from heuristics.space import draft_for, space_of
+from heuristics.stopping import Stop
+from instances.goal import Goal, loosen
+from instances.network import Floats
+from instances.plans import Plan
+from instances.problem import Problem
+from instances.sweep import att_of
+
+
+class Chain(NamedTuple):
+    """Where a chain stands."""
+
+    plan: Plan
+    states: NDArray[Any]  # One `STATE`.
+    dice: Dice
+
+    @classmethod
+    def at(cls, entry: Entry, dice: Dice) -> "Chain":
+        """A new chain at a scored plan."""
+        states = np.zeros(1, STATE)
+        plan, states["att"], states["cost"] = entry
+        return cls(plan, states, dice)
+
+    @property
+    def att(self) -> float:
+        """The att of its plan; out of date while the goal ignores att."""
+        return float(self.states["att"][0])
+
+    @property
+    def cost(self) -> float:
+        """The operator cost of its plan."""
+        return float(self.states["cost"][0])
+
+
+class Leg(NamedTuple):
+    """A stretch of annealing, cooling from one heat to another, for a time or a number of moves."""
+
+    goal: Goal
+    heat: float
+    final_heat: float
+    seconds: float | None = None
+    moves: int | None = None
+
+
+class Arrival(NamedTuple):
+    """What a leg gave."""
+
+    chain: Chain
+    finds: list[Entry]
+    moves: int
+
+
+def run_leg(
+    problem: Problem, stop: Stop, chain: Chain, leg: Leg, known: tuple[Floats, Floats]
+) -> Arrival:
+    """Anneal a copy of `chain`. Its finds are the route sets that no `known` point dominates."""
+    chain = Chain(chain.plan.copy(), chain.states.copy(), chain.dice.copy())
+    bench, tables = problem.local(_new_bench), problem.scorer.tables
+    goal = leg.goal
+    limits = loosen(goal.max_att), loosen(goal.max_cost)
+    aim = Aim(float(goal.att_weight), float(goal.cost_weight), *limits, problem.att_floor)
+    if goal.max_att == np.inf:
+        chain.states["att_fine"] = 0
+    if goal.max_cost == np.inf:
+        chain.states["cost_fine"] = 0
+    chain.states["att"] = att_of(tables, chain.plan)
+    archive = Archive.beyond(problem, known)
+    take_stock(bench, chain.plan)
+
+    stop, done = stop.within(leg.seconds, leg.moves), 0
+    batch = int(np.clip(2e8 / (chain.plan.size * problem.instance.size), 8, 8192))
+    fall = leg.final_heat / leg.heat
+    while not stop.reached(done):
+        archive.make_room(64)
+        heat = leg.heat * fall ** stop.progress(done)
+        moves = batch if leg.moves is None else min(batch, leg.moves - done)
+        cooling = 1.0 if leg.moves is None else fall ** (1 / leg.moves)
+        done += walk(bench, tables, archive.shelf, *chain, aim, heat, cooling, moves)
+    return Arrival(chain, archive.finds(), done)
+
+
+def _new_bench(problem: Problem) -> Bench:
+    usage = np.zeros((problem.instance.size,) * 2, np.int32)
+    return Bench(problem.local(space_of), forecast_of(problem), usage, draft_for(problem))

@@ -1,0 +1,208 @@
+"""The inner loop: propose a move, reject it as early as possible, or score it.
+
+A chain minimises the goal's objective plus a fine on each exceeded limit. The fines adapt, so
+that it keeps its limits about half the time and can cut across infeasible ground.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.annealing.forecast import Forecast, recount, replace
+from heuristics.annealing.usage import LINK, NOTHING, Usage, count_use
+from heuristics.archive import Shelf, att_to_beat, is_full, offer
+from heuristics.dice import Dice, uniform
+from heuristics.moves import NONE, exchange, propose
+from heuristics.space import Space, count_islands, plan_cost, route_cost
+from instances.jit import helper, kernel
+from instances.plans import SIZE, Plan
+from instances.sweep import Tables, att_of
+
+_MOVES_PER_LEVEL = 128  # Between changes of temperature and fines.
+_FINE_STEP = 1.02
+_FINE_RANGE = 1e6
+_COST_GRAIN = 0.15  # Costs change by less per move than by a whole link's worth.
+_AUDITED = 1 / 128  # The share of moves that are scored although the forecast rejects them.
+_MISSED = 0.1  # The share of acceptable moves that the forecast may lose.
+_LEARNING_RATE = 0.002
+
+STATE = np.dtype(
+    [
+        ("att", np.float64),
+        ("cost", np.float64),
+        ("att_fine", np.float64),
+        ("cost_fine", np.float64),
+        ("doubt", np.float64),  # How far above the truth a forecast may be.
+        ("scored", np.int64),
+    ]
+)
+
+
+class Aim(NamedTuple):
+    """A goal, for compiled code."""
+
+    att_weight: float
+    cost_weight: float
+    max_att: float
+    max_cost: float
+    att_floor: float
+
+
+class Bench(NamedTuple):
+    """A thread's working space."""
+
+    space: Space
+    forecast: Forecast
+    usage: Usage
+    draft: Plan
+
+
+@helper
+def cost_energy(aim: Aim, state: Any, cost: float) -> float:
+    """What a cost adds to the energy."""
+    return aim.cost_weight * cost + state.cost_fine * max(cost - aim.max_cost, 0.0)
+
+
+@helper
+def att_allowed(aim: Aim, state: Any, spare: float) -> float:
+    """The highest att that adds no more than `spare` to the present energy."""
+    spare += aim.att_weight * state.att + state.att_fine * max(state.att - aim.max_att, 0.0)
+    if spare < 0:
+        return -np.inf
+    within = spare / aim.att_weight if aim.att_weight else np.inf
+    if within <= aim.max_att:
+        return within
+    return (spare + state.att_fine * aim.max_att) / (aim.att_weight + state.att_fine)
+
+
+@helper
+def adapt_fines(aim: Aim, state: Any) -> None:
+    """Raise the fine on a limit that is exceeded, and lower it on one that is kept."""
+    rate = (state.att + 1e-9) / (state.cost + 1e-9)
+    per_cost = aim.att_weight * rate + aim.cost_weight
+    if aim.max_cost < np.inf:
+        fine = state.cost_fine or per_cost
+        fine *= _FINE_STEP if state.cost > aim.max_cost else 1 / _FINE_STEP
+        state.cost_fine = min(max(fine, per_cost / _FINE_RANGE**0.5), per_cost * _FINE_RANGE)
+    if aim.max_att < np.inf:
+        fine = state.att_fine or per_cost / rate
+        fine *= _FINE_STEP if state.att > aim.max_att else 1 / _FINE_STEP
+        state.att_fine = min(
+            max(fine, per_cost / rate / _FINE_RANGE**0.5), per_cost / rate * _FINE_RANGE
+        )
+
+
+@helper
+def grains(aim: Aim, state: Any, plan: Plan) -> Any:
+    """The att, and the energy, that one stop of one route accounts for: a small move's scale."""
+    calls = 0
+    for r in range(len(plan)):
+        calls += plan[r, SIZE]
+    att = max(state.att - aim.att_floor, 0.0) / calls
+    cost = _COST_GRAIN * state.cost / calls
+    return att, (aim.att_weight + state.att_fine / 2) * att + (
+        aim.cost_weight + state.cost_fine / 2
+    ) * cost
+
+
+@helper
+def foresee(forecast: Forecast, old: Plan, a: int, b: int, new: Plan, c: int, d: int) -> float:
+    """Count rows `c` and `d` of `new` in place of rows `a` and `b` of `old`."""
+    change = replace(forecast, old[a], new[c])
+    if NONE not in (b, d):
+        change += replace(forecast, old[b], new[d])
+    return change
+
+
+@helper
+def switch(usage: Usage, plan: Plan, draft: Plan, slot: int, other: int) -> int:
+    """Make a drafted move, or take it back. Return the worst loss of service."""
+    count_use(usage, draft[0], 1)
+    lost = NOTHING
+    if other != NONE:
+        count_use(usage, draft[1], 1)
+        lost = count_use(usage, plan[other], -1)
+    lost = max(lost, count_use(usage, plan[slot], -1))
+    exchange(plan, draft, slot, other)
+    return lost
+
+
+@kernel
+def take_stock(bench: Bench, plan: Plan) -> None:
+    """Fill the bench's tallies from a plan."""
+    bench.draft[0, SIZE] = 0
+    recount(bench.forecast, plan, bench.draft[0])
+    for a in range(len(bench.usage)):
+        for b in range(a, len(bench.usage)):
+            bench.usage[a, b] = 0
+    for r in range(len(plan)):
+        count_use(bench.usage, plan[r], 1)
+
+
+@kernel
+def walk(
+    bench: Bench,
+    tables: Tables,
+    shelf: Shelf,
+    plan: Plan,
+    states: NDArray[Any],
+    dice: Dice,
+    aim: Aim,
+    heat: float,
+    cooling: float,
+    moves: int,
+) -> int:
+    """Try `moves` moves, or fewer if the shelf fills up. Return how many.
+
+    The temperature is `heat` grains of energy, and `heat` falls by the factor `cooling` a move.
+    """
+    space, forecast, usage, draft = bench
+    state = states[0]
+    att_counts = aim.att_weight > 0 or aim.max_att < np.inf
+    att_grain = temperature = 0.0
+    for move in range(moves):
+        if move % _MOVES_PER_LEVEL == 0:
+            state.cost = plan_cost(space, plan)  # Sums of differences would drift.
+            adapt_fines(aim, state)
+            att_grain, energy_grain = grains(aim, state, plan)
+            temperature = heat * cooling**move * energy_grain
+
+        slot, other = propose(space, plan, draft, dice)
+        if slot == NONE:
+            continue
+        cost = state.cost + route_cost(space, draft[0]) - route_cost(space, plan[slot])
+        if other != NONE:
+            cost += route_cost(space, draft[1]) - route_cost(space, plan[other])
+        spare = cost_energy(aim, state, state.cost) - cost_energy(aim, state, cost)
+        allowed = att_allowed(aim, state, spare - temperature * np.log(1 - uniform(dice)))
+        if allowed < aim.att_floor * (1 - 1e-12):
+            continue
+
+        expected = (
+            state.att + foresee(forecast, plan, slot, other, draft, 0, 1) if att_counts else 0.0
+        )
+        doubted = expected - state.doubt > allowed
+        if not doubted or uniform(dice) < _AUDITED:
+            lost = switch(usage, plan, draft, slot, other)
+            if lost == NOTHING or (lost == LINK and count_islands(space, plan) == 1):
+                att = state.att
+                if att_counts or shelf.used[0] == 0 or cost < shelf.cost[0] * (1 - 1e-9):
+                    att = att_of(tables, plan)
+                    state.scored += 1
+                    if att < att_to_beat(shelf, cost * (1 - 1e-9)):
+                        offer(shelf, plan, att, plan_cost(space, plan))
+                if att <= allowed:
+                    if att != state.att:
+                        error = (1 - _MISSED) / _AUDITED if doubted else -_MISSED
+                        state.doubt += _LEARNING_RATE * error * att_grain
+                    state.att, state.cost = att, cost
+                    if is_full(shelf):
+                        return move + 1
+                    continue
+            switch(usage, plan, draft, slot, other)
+        if att_counts:
+            foresee(forecast, draft, 0, 1, plan, slot, other)
+        if is_full(shelf):
+            return move + 1
+    return moves

@@ -1,0 +1,189 @@
+"""The non-dominated route sets met so far. It has no size limit, and kernels can add to it."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.edits import copy_plan
+from heuristics.space import plan_for
+from instances.goal import ROUNDING, Candidate, Goal, loosen
+from instances.jit import helper, kernel
+from instances.network import Floats
+from instances.plans import SIZE, Plan, from_plan
+from instances.problem import Problem
+
+_FIRST_CAPACITY = 64
+
+Entry = tuple[Plan, float, float]  # A feasible plan, its att and its cost.
+
+
+class Shelf(NamedTuple):
+    """An archive's arrays. The first `used[0]` points are in use, cheapest first."""
+
+    cost: Floats
+    att: Floats
+    place: NDArray[np.int32]  # Each point's index in `plans`; then the free indices.
+    plans: NDArray[np.int32]
+    used: NDArray[np.int64]
+
+
+@helper
+def affordable(shelf: Shelf, cost: float) -> int:
+    """How many points cost no more than `cost`."""
+    low, high = 0, shelf.used[0]
+    while low < high:
+        middle = (low + high) // 2
+        if shelf.cost[middle] <= cost:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@helper
+def att_to_beat(shelf: Shelf, cost: float) -> float:
+    """A route set of this cost belongs in the archive only if its att is below this."""
+    cheaper = affordable(shelf, cost * (1 + ROUNDING))
+    return shelf.att[cheaper - 1] * (1 - ROUNDING) if cheaper else np.inf
+
+
+@helper
+def is_full(shelf: Shelf) -> bool:
+    """Whether a kernel must return, for `Archive.make_room`, before it offers more."""
+    return shelf.used[0] == len(shelf.cost)
+
+
+@kernel
+def offer(shelf: Shelf, plan: Plan, att: float, cost: float) -> bool:
+    """Keep a feasible plan unless a point is as good, and drop the points that it dominates."""
+    if not att < att_to_beat(shelf, cost):
+        return False
+    if is_full(shelf):
+        raise IndexError("the archive is full")
+    count = shelf.used[0]
+    first = affordable(shelf, cost * (1 - ROUNDING))
+    while first and shelf.att[first - 1] >= att * (1 - ROUNDING):
+        first -= 1
+    beaten = first
+    while beaten < count and shelf.att[beaten] >= att * (1 - ROUNDING):
+        beaten += 1
+    if beaten == first:
+        for i in range(count, first, -1):
+            swap_points(shelf, i, i - 1)
+    elif beaten > first + 1:
+        for i in range(beaten, count):
+            swap_points(shelf, i, i + first + 1 - beaten)
+    shelf.used[0] += first + 1 - beaten
+    shelf.cost[first], shelf.att[first] = cost, att
+    copy_plan(plan, shelf.plans[shelf.place[first]])
+    return True
+
+
+@helper
+def swap_points(shelf: Shelf, i: int, j: int) -> None:
+    """Exchange two points' positions; their plans stay where they are."""
+    shelf.cost[i], shelf.cost[j] = shelf.cost[j], shelf.cost[i]
+    shelf.att[i], shelf.att[j] = shelf.att[j], shelf.att[i]
+    shelf.place[i], shelf.place[j] = shelf.place[j], shelf.place[i]
+
+
+class Archive:
+    """A Pareto front of feasible route sets. Its methods may be called from any thread.
+
+    A kernel that writes to `shelf` needs an archive of its own, to be merged afterwards.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.shelf = _empty_shelf(_FIRST_CAPACITY, plan_for(problem).shape)
+        self._lock = threading.RLock()
+
+    @classmethod
+    def beyond(cls, problem: Problem, known: tuple[Floats, Floats]) -> Archive:
+        """An archive that starts with another's `points`, without their plans. See `finds`."""
+        archive, count = cls(problem), len(known[0])
+        archive.make_room(2 * count)
+        archive.shelf.cost[:count], archive.shelf.att[:count] = known
+        archive.shelf.used[0] = count
+        return archive
+
+    def __len__(self) -> int:
+        return int(self.shelf.used[0])
+
+    def make_room(self, points: int = 1) -> None:
+        """Make sure that `shelf` can take so many more points."""
+        with self._lock:
+            old, count = self.shelf, len(self)
+            if count + points > len(old.cost):
+                new = _empty_shelf(2 * count + points, old.plans.shape[1:])
+                new.cost[:count], new.att[:count] = old.cost[:count], old.att[:count]
+                new.plans[:count], new.used[0] = old.plans[old.place[:count]], count
+                self.shelf = new
+
+    def add_plan(self, plan: Plan, att: float, cost: float) -> bool:
+        """Offer a scored, feasible plan. Say whether it was kept."""
+        with self._lock:
+            self.make_room()
+            return offer(self.shelf, plan, att, cost)
+
+    def add(self, candidate: Candidate) -> bool:
+        """Offer a candidate. Say whether it was kept."""
+        plan = plan_for(self.problem, candidate.routes)
+        return self.add_plan(plan, candidate.att, candidate.cost)
+
+    def merge(self, entries: Iterable[Entry]) -> None:
+        """Offer another archive's `entries`."""
+        for entry in entries:
+            self.add_plan(*entry)
+
+    def points(self) -> tuple[Floats, Floats]:
+        """The costs, rising, and the atts, falling."""
+        with self._lock:
+            return self.shelf.cost[: len(self)].copy(), self.shelf.att[: len(self)].copy()
+
+    def entry(self, index: int) -> Entry:
+        """A copy of one point's plan, with its att and cost."""
+        with self._lock:
+            shelf, index = self.shelf, range(len(self))[index]
+            plan = shelf.plans[shelf.place[index]].copy()
+            return plan, float(shelf.att[index]), float(shelf.cost[index])
+
+    def entries(self) -> list[Entry]:
+        """Every entry, cheapest first."""
+        with self._lock:
+            return [self.entry(index) for index in range(len(self))]
+
+    def finds(self) -> list[Entry]:
+        """The entries that have a plan: in an archive made by `beyond`, the new ones."""
+        with self._lock:
+            shelf = self.shelf
+            has_plan = shelf.plans[shelf.place[: len(self)], :, SIZE].any(axis=1)
+            return [self.entry(index) for index in np.flatnonzero(has_plan).tolist()]
+
+    def candidates(self) -> list[Candidate]:
+        """Every point, cheapest first."""
+        return [Candidate(from_plan(plan), att, cost) for plan, att, cost in self.entries()]
+
+    def best(self, goal: Goal) -> Candidate | None:
+        """The best point that the goal admits, if any."""
+        with self._lock:
+            cost, att = self.points()
+            admitted = np.flatnonzero(
+                (cost <= loosen(goal.max_cost)) & (att <= loosen(goal.max_att))
+            )
+            if not len(admitted):
+                return None
+            values = goal.att_weight * att[admitted] + goal.cost_weight * cost[admitted]
+            plan, *scores = self.entry(admitted[values.argmin()])
+            return Candidate(from_plan(plan), *scores)
+
+
+def _empty_shelf(capacity: int, shape: tuple[int, ...]) -> Shelf:
+    cost, att = np.zeros((2, capacity))
+    plans = np.zeros((capacity, *shape), np.int32)
+    return Shelf(cost, att, np.arange(capacity, dtype=np.int32), plans, np.zeros(1, np.int64))

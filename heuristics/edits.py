@@ -1,0 +1,103 @@
+"""Small edits to one route, from which the moves are made. Routes here are rows of a draft."""
+
+from heuristics.dice import Dice, below, coin
+from heuristics.space import Row, Space, is_allowed, position_of
+from instances.jit import helper
+from instances.plans import SIZE, Plan
+
+
+@helper
+def copy_route(source: Row, target: Row) -> None:
+    """Make `target` the same route as `source`."""
+    for i in range(source[SIZE]):
+        target[i] = source[i]
+    target[SIZE] = source[SIZE]
+
+
+@helper
+def copy_plan(source: Plan, target: Plan) -> None:
+    """Make `target` the same route set as `source`."""
+    for r in range(len(source)):
+        copy_route(source[r], target[r])
+
+
+@helper
+def swap_routes(a: Row, b: Row) -> None:
+    """Exchange two routes."""
+    for i in range(max(a[SIZE], b[SIZE])):
+        a[i], b[i] = b[i], a[i]
+    a[SIZE], b[SIZE] = b[SIZE], a[SIZE]
+
+
+@helper
+def same_route(a: Row, b: Row) -> bool:
+    """Whether two routes call at the same stops in the same order, from either end."""
+    size = a[SIZE]
+    if size != b[SIZE]:
+        return False
+    start, step = (0, 1) if a[0] == b[0] else (size - 1, -1)
+    matched = 0
+    while matched < size and a[matched] == b[start + step * matched]:
+        matched += 1
+    return matched == size
+
+
+@helper
+def reverse(route: Row) -> None:
+    """List a route from its other end."""
+    last = route[SIZE] - 1
+    for i in range(route[SIZE] // 2):
+        route[i], route[last - i] = route[last - i], route[i]
+
+
+@helper
+def append(route: Row, stop: int) -> None:
+    """Add a stop at the end."""
+    route[route[SIZE]] = stop
+    route[SIZE] += 1
+
+
+@helper
+def last_stop(route: Row) -> int:
+    """Where a route ends."""
+    return route[route[SIZE] - 1]
+
+
+@helper
+def grow(space: Space, route: Row, dice: Dice) -> bool:
+    """Go on from the end to a random neighbour that is not on the route, if there is one."""
+    near = space.neighbours[last_stop(route)]
+    count = near[SIZE]
+    for _ in range(2):
+        stop = near[below(dice, count)]
+        if position_of(route, stop) < 0:
+            append(route, stop)
+            return True
+    first = below(dice, count)
+    for i in range(count):
+        stop = near[(first + i) % count]
+        if position_of(route, stop) < 0:
+            append(route, stop)
+            return True
+    return False
+
+
+@helper
+def fit(space: Space, route: Row, dice: Dice) -> bool:
+    """Grow or trim the ends until a route keeps the rules. False if that fails."""
+    if is_allowed(space, route):
+        return True
+    if coin(dice):
+        reverse(route)
+    route[SIZE] = min(route[SIZE], space.max_stops)
+    for _ in range(2):
+        while route[SIZE] < space.min_stops and grow(space, route, dice):
+            pass
+        if coin(dice):
+            while not space.terminals[last_stop(route)] and route[SIZE] < space.max_stops:
+                if not grow(space, route, dice):
+                    break
+        while route[SIZE] > 1 and not space.terminals[last_stop(route)]:
+            route[SIZE] -= 1
+        reverse(route)
+    return is_allowed(space, route)

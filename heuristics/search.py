@@ -1,0 +1,27 @@
+"""What every search is given."""
+
+from dataclasses import dataclass
+
+from heuristics.archive import Archive
+from heuristics.stopping import Stop
+from heuristics.workers import Workers
+from instances.goal import Goal
+from instances.network import Routes
+from instances.problem import Problem
+
+
+@dataclass(frozen=True)
+class Search:
+    """One run of a search, which is a function that takes this and returns nothing.
+
+    The search adds what it finds to `archive` about once a second, so that an interrupt loses
+    little. It builds on whatever the archive already holds.
+    """
+
+    problem: Problem
+    goal: Goal | None  # None asks for the whole front.
+    stop: Stop
+    seed: int
+    workers: Workers
+    archive: Archive
+    starts: tuple[Routes, ...] = ()  # Feasible route sets to start from.

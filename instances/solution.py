@@ -1,0 +1,59 @@
+"""A route set with all its scores, in the user's stop labels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from instances.breaches import broken_rules
+from instances.network import Label
+from instances.rules import Rules
+from instances.scoring import Scorer, operator_cost
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A route set and its scores.
+
+    `att` is the average journey time with penalties, infinite if some demand has no journey.
+    `d0`, `d1` and `d2` are the percentages of demand with that many transfers, and `dun` the rest.
+    `proven` says that it is optimal for the goal or, in a front, that nothing dominates it.
+    In a front, no route set that costs as little has an att below `lower_bound`.
+    """
+
+    routes: list[list[Label]]
+    att: float
+    operator_cost: float
+    d0: float
+    d1: float
+    d2: float
+    dun: float
+    proven: bool = False
+    lower_bound: float | None = None
+    broken_rules: list[str] = field(default_factory=list)
+    name: str | None = None
+
+    @property
+    def feasible(self) -> bool:
+        """Whether it keeps every rule."""
+        return not self.broken_rules
+
+
+def score(scorer: Scorer, rules: Rules, routes: Sequence[Sequence[int]]) -> Solution:
+    """Score any routes of stop indices, whether or not they keep the rules."""
+    instance = scorer.instance
+    time, transfers = scorer.journeys(routes)
+    travelled = instance.demand > 0
+    trips, changes = instance.demand[travelled], transfers[travelled]
+    by_transfers = np.bincount(np.where(changes < 0, 3, changes.clip(max=3)), trips, minlength=4)
+    d0, d1, d2, dun = (100 * (by_transfers / by_transfers.sum())).tolist()
+    return Solution(
+        routes=instance.to_labels(routes),
+        att=float((trips * time[travelled]).sum() / trips.sum()),
+        operator_cost=operator_cost(instance, routes),
+        d0=d0,
+        d1=d1,
+        d2=d2,
+        dun=dun,
+        broken_rules=broken_rules(instance, rules, routes),
+    )

@@ -1,0 +1,131 @@
+"""The functions that users call. They check their arguments and wire the parts together."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from heuristics.archive import Archive
+from heuristics.stopping import Stop
+from heuristics.workers import Workers
+from instances.errors import InputError
+from instances.goal import Goal
+from instances.impossible import plain_cause
+from instances.network import Instance
+from instances.problem import Problem
+from instances.rules import Rules
+from instances.scoring import Scorer
+from instances.solution import Solution, score
+from utrp_mip.bounds import Bounds, Fact
+from utrp_mip.methods import carry_out
+from utrp_mip.options import Options, goal_from, one_of
+from utrp_mip.result import Result
+from utrp_mip.run import Run
+from utrp_mip.supervising import supervise
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
+
+def solve(
+    instance: Instance | ConcreteModel,
+    rules: Rules | None = None,
+    *,
+    minimize: str | None = None,
+    max_operator_cost: float | None = None,
+    max_att: float | None = None,
+    weights: Sequence[float] | None = None,
+    **options: Any,
+) -> Result:
+    """Find the best route set, and say how far from the best possible it can be.
+
+    By default this minimises att. `minimize="operator"` minimises operator cost instead, and
+    `weights=(p, o)` minimises p x att + o x operator_cost. Either score may be capped.
+
+    `options` are `method`, `model`, `solver`, `time_limit`, `iterations`, `seed`, `workers` and
+    `progress`. A model from `build_model` may be given as `model`, or in place of the instance
+    and rules; its objective and every constraint added to it are honoured.
+    """
+    objective = minimize, max_operator_cost, max_att, weights
+    goal = goal_from(*objective)
+    if hasattr(instance, "component_objects"):
+        options["model"], instance = instance, None
+    if front_only := {"sweep", "points"} & options.keys():
+        raise InputError(f"{front_only.pop()} is an option of pareto, not of solve")
+    settings = Options(**options)
+    if not settings.has_own_model:
+        return _run(_problem(instance, rules), goal, settings)
+    problem, own_goal = _origin(settings.model, instance, rules)
+    if goal != own_goal and any(given is not None for given in objective):
+        raise InputError(
+            "the model has another objective or other limits; give them to build_model"
+        )
+    return _run(problem, own_goal, settings)
+
+
+def evaluate(
+    instance: Instance, routes: Iterable[Sequence[Hashable]], rules: Rules | None = None
+) -> Solution:
+    """Score routes of stop labels. Any rules that they break are listed in `broken_rules`."""
+    rules = Rules() if rules is None else rules
+    _check_types(instance, rules)
+    return score(Scorer(instance, rules.transfer_penalty), rules, instance.to_indices(routes))
+
+
+def build_model(
+    instance: Instance,
+    rules: Rules,
+    *,
+    model: str = "pool",
+    minimize: str | None = None,
+    max_operator_cost: float | None = None,
+    max_att: float | None = None,
+    weights: Sequence[float] | None = None,
+) -> ConcreteModel:
+    """The `pool` or `arc` formulation as a plain Pyomo model, to extend and hand to `solve`."""
+    from utrp_mip.models import build
+
+    one_of("model", model, ("auto", "pool", "arc"))
+    goal = goal_from(minimize, max_operator_cost, max_att, weights)
+    return build(_problem(instance, rules), goal, "pool" if model == "auto" else model)
+
+
+def _check_types(instance: Any, rules: Any) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected an Instance, such as read('mandl'), not {type(instance).__name__}"
+        )
+    if not isinstance(rules, Rules):
+        raise InputError(f"expected Rules, such as Rules(routes=6), not {type(rules).__name__}")
+
+
+def _problem(instance: Any, rules: Any) -> Problem:
+    _check_types(instance, rules)
+    return Problem(instance, rules)
+
+
+def _origin(model: ConcreteModel, instance: Any, rules: Rules | None) -> tuple[Problem, Goal]:
+    """What a user's model was built for, which must be what else was given."""
+    from utrp_mip.models import origin
+
+    built_for, goal, _ = origin(model)
+    given = _problem(instance or built_for.instance, rules or built_for.rules)
+    if (
+        given.instance.fingerprint != built_for.instance.fingerprint
+        or given.rules != built_for.rules
+    ):
+        raise InputError("the model was built for another instance or other rules")
+    return Problem(built_for.instance, built_for.rules), goal
+
+
+def _run(problem: Problem, goal: Goal | None, options: Options) -> Result:
+    stop = Stop(options.seconds, options.iterations)
+    workers = Workers(problem, options.cores)
+    run = Run(problem, goal, options, stop, workers, Archive(problem), Bounds(problem))
+    if cause := plain_cause(problem, goal or Goal()):
+        run.method = "exact"
+        run.notes.append(cause)
+        run.bounds.add(Fact(goal or Goal(), math.inf))
+        return supervise(run, lambda _: None)
+    return supervise(run, carry_out)

@@ -1,0 +1,34 @@
+"""The commands that design route sets."""
+
+from pathlib import Path
+from typing import Annotated
+
+import utrp_mip
+from utrp_mip.cli.flags import GoalFlags, Network, OutputFlags, RuleFlags, RunFlags, flag
+from utrp_mip.cli.output import deliver, read_network
+
+
+def solve(
+    network: Network,
+    rule_flags: RuleFlags,
+    goal: GoalFlags,
+    run: RunFlags,
+    output: OutputFlags,
+    write_model: Annotated[
+        Path | None, flag("Output", "FILE", "Save the Pyomo model as .lp or .mps, then solve.")
+    ] = None,
+) -> None:
+    """Find the best route set, with a proof or a bound."""
+    instance, rules = read_network(network), rule_flags.rules()
+
+    def compute() -> "utrp_mip.Result":
+        if write_model:
+            from utrp_mip.models import write
+
+            write(
+                utrp_mip.build_model(instance, rules, model=run.model, **goal.keywords()),
+                write_model,
+            )
+        return utrp_mip.solve(instance, rules, **goal.keywords(), **run.keywords())
+
+    deliver(compute, output)

@@ -1,0 +1,122 @@
+"""The groups of flags that commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import utrp_mip
+from instances.errors import InputError
+
+Network = Annotated[
+    str,
+    typer.Argument(
+        metavar="INSTANCE",
+        help="A bundled name such as mandl, a folder, or one of a network's files.",
+    ),
+]
+
+
+def flag(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+    """An option in one panel of the help."""
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+@dataclass
+class RuleFlags:
+    """What makes a route set feasible."""
+
+    routes: Annotated[str | None, flag("Rules", "K|MIN-MAX", "How many routes.")] = None
+    min_stops: Annotated[int, flag("Rules", "N", "Fewest stops on a route.")] = 2
+    max_stops: Annotated[int | None, flag("Rules", "N", "Most stops on a route.")] = None
+    transfer_penalty: Annotated[float, flag("Rules", "MINUTES", "Added per transfer.")] = 5.0
+
+    def rules(self) -> "utrp_mip.Rules":
+        """The flags as rules."""
+        return utrp_mip.Rules(**vars(self))
+
+
+@dataclass
+class GoalFlags:
+    """What to minimise."""
+
+    minimize: Annotated[str | None, flag("Objective", "att|operator", "Default: att.")] = None
+    max_operator_cost: Annotated[float | None, flag("Objective", "E", "A budget.")] = None
+    max_att: Annotated[float | None, flag("Objective", "A", "A cap on average journey time.")] = (
+        None
+    )
+    weights: Annotated[
+        str | None, flag("Objective", "P,O", "Minimise P x att + O x operator cost.")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The flags as keyword arguments."""
+        if self.weights is None:
+            return vars(self)
+        try:
+            return vars(self) | {"weights": [float(part) for part in self.weights.split(",")]}
+        except ValueError:
+            raise InputError(
+                f"--weights takes two numbers such as 1,0.05, not {self.weights!r}"
+            ) from None
+
+
+@dataclass
+class RunFlags:
+    """How to look for it."""
+
+    method: Annotated[
+        str, flag("Run", "NAME", "auto proves where it can and else searches; exact; anneal.")
+    ] = "auto"
+    model: Annotated[str, flag("Run", "NAME", "For a proof: auto, enumeration, pool, arc.")] = (
+        "auto"
+    )
+    solver: Annotated[
+        str | None, flag("Run", "NAME", "For pool and arc: highs, cbc, or any that Pyomo finds.")
+    ] = None
+    time_limit: Annotated[
+        float | None, flag("Run", "S", "Seconds. Default: 60, or none for an exact solve.")
+    ] = None
+    iterations: Annotated[int | None, flag("Run", "N", "End a search after so many.")] = None
+    seed: Annotated[int, flag("Run", "N", "For the random numbers.")] = 0
+    workers: Annotated[int | None, flag("Run", "N", "Cores to use. Default: all.")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The flags as keyword arguments."""
+        return vars(self) | {"progress": True}
+
+
+@dataclass
+class OutputFlags:
+    """Where the result goes."""
+
+    json: Annotated[bool, flag("Output", None, "Print only the result, as JSON.", "--json")] = False
+    out: Annotated[Path | None, flag("Output", "FILE", "Save the result as JSON.")] = None
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each dataclass parameter as flags, and gather them again."""
+    parameters = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {
+        p.name: p.annotation for p in parameters if is_dataclass(p.annotation)
+    }
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @functools.wraps(command)
+    def gather(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{member: given.pop(member) for member in members[name]})
+        command(**given)
+
+    flat = [
+        member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for p in parameters
+        for member in (members[p.name].values() if p.name in groups else [p])
+    ]
+    vars(gather)["__signature__"] = inspect.Signature(flat)
+    gather.__annotations__ = {p.name: p.annotation for p in flat}
+    return gather

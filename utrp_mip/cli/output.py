@@ -1,0 +1,52 @@
+"""The steps that commands share: reading the network, and handing over the result."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import typer
+
+import utrp_mip
+from utrp_mip.cli.flags import OutputFlags
+from utrp_mip.saving import check_writable
+
+if TYPE_CHECKING:
+    from utrp_mip import Instance, Result
+
+_EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
+INTERRUPTED = 130
+
+
+def read_network(source: str) -> Instance:
+    """Read a network, and pass on any notes about how it was read."""
+    instance = utrp_mip.read(source)
+    for note in instance.notes:
+        print(f"note: {note}", file=sys.stderr)
+    return instance
+
+
+def deliver(compute: Callable[[], Result], output: OutputFlags) -> None:
+    """Compute a result, then print and save it, even after an interrupt. Exits with its code."""
+    from utrp_mip.cli.tables import show
+
+    if output.out:
+        check_writable(output.out)
+    try:
+        result = compute()
+    except KeyboardInterrupt as interrupt:
+        if not hasattr(interrupt, "result"):
+            raise
+        result = interrupt.result
+    try:
+        if output.out:
+            result.save(output.out)
+    finally:
+        if output.json:
+            print(result.to_json())
+            for note in result.notes:
+                print(f"note: {note}", file=sys.stderr)
+        else:
+            show(result)
+    raise typer.Exit(INTERRUPTED if result.interrupted else _EXIT_CODES[result.status])

@@ -1,0 +1,133 @@
+"""Results as text for a terminal. Nothing here is read as markup, so labels print as they are."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from instances.breaches import counted
+from instances.scoring import route_total
+from instances.solution import Solution
+from utrp_mip.result import Result
+
+_SHARES = ("d0", "d1", "d2", "dun")
+
+
+def show(result: Result) -> None:
+    """Print a result."""
+    lines = [_heading(result), ""]
+    if result.command != "pareto" and len(result.solutions) == 1:
+        lines += [*_routes(result), "", *_scores(result.best), ""]
+    elif result.solutions:
+        lines += [*_route_sets(result), ""]
+    _print([*lines, *_broken_rules(result), _verdict(result), *map(_sentence, result.notes)])
+
+
+def show_facts(facts: dict[str, Any]) -> None:
+    """Print names and values."""
+    _print(
+        _columns([(name.replace("_", " "), _plain(value)) for name, value in facts.items()], "<<")
+    )
+
+
+def _print(lines: Iterable[str]) -> None:
+    for line in lines:  # A label must not be able to send the terminal a control code.
+        print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line).rstrip())
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{round(value, 6):.12g}" if isinstance(value, float) else str(value)
+
+
+def _sentence(note: str) -> str:
+    return f"{note[0].upper()}{note[1:].rstrip('.')}."
+
+
+def _columns(rows: Sequence[Sequence[str]], alignment: str) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(f"{cell:{a}{w}}" for cell, a, w in zip(row, alignment, widths, strict=True))
+
+
+def _heading(result: Result) -> str:
+    rules, parts = result.rules, []
+    if rules.routes is not None:
+        fewest, most = rules.route_range
+        parts.append(f"{f'{fewest} to ' if fewest < most else ''}{counted(most, 'route')}")
+    if rules.max_stops is not None:
+        parts.append(f"{rules.min_stops} to {rules.max_stops} stops each")
+    elif rules.min_stops > 2:
+        parts.append(f"{rules.min_stops} or more stops each")
+    parts.append(f"transfer penalty {rules.transfer_penalty:g}")
+    return f"{result.network['name']}: {', '.join(parts)}"
+
+
+def _routes(result: Result) -> Iterator[str]:
+    assert result.instance is not None
+    routes = result.best.routes
+    joint = "-" if all(str(stop).isdigit() for route in routes for stop in route) else " > "
+    times = [route_total(result.instance.time, r) for r in result.instance.to_indices(routes)]
+    rows = [
+        (str(number), f"{round(time, 2):g}", joint.join(map(str, route)))
+        for number, (route, time) in enumerate(zip(routes, times, strict=True), 1)
+    ]
+    return _columns([("route", "time", "stops"), *rows], ">><")
+
+
+def _scores(solution: Solution) -> Iterator[str]:
+    shares = " / ".join(f"{getattr(solution, name):.2f}" for name in _SHARES)
+    rows = [
+        ("average journey time (att)", f"{solution.att:.6f}"),
+        ("operator cost", _plain(solution.operator_cost)),
+        ("% with 0 / 1 / 2 / more transfers", shares),
+    ]
+    return _columns(rows, "<<")
+
+
+def _route_sets(result: Result) -> Iterator[str]:
+    front = result.command == "pareto"
+    rows: list[Sequence[str]] = [
+        ("#", "routes", "cost", "att", *_SHARES, "proof" if front else "name")
+    ]
+    for number, s in enumerate(result.solutions, 1):
+        shares = (f"{getattr(s, name):.2f}" for name in _SHARES)
+        last = ("proven" if s.proven else f"att >= {s.lower_bound:.6f}") if front else s.name or ""
+        rows.append(
+            (
+                str(number),
+                str(len(s.routes)),
+                _plain(s.operator_cost),
+                f"{s.att:.6f}",
+                *shares,
+                last,
+            )
+        )
+    return _columns(rows, ">>>>>>>><")
+
+
+def _broken_rules(result: Result) -> Iterator[str]:
+    for number, solution in enumerate(result.solutions, 1):
+        which = f" in set {number}" if len(result.solutions) > 1 else ""
+        yield from (f"Broken rule{which}: {rule}." for rule in solution.broken_rules)
+
+
+def _verdict(result: Result) -> str:
+    if result.command == "evaluate":
+        kept = sum(solution.feasible for solution in result.solutions)
+        if len(result.solutions) == 1:
+            return "It keeps every rule." if kept else "It is infeasible."
+        return f"{kept} of {len(result.solutions)} route sets keep every rule."
+
+    means = result.model or result.method
+    how = f"({means}{f' on {result.solver}' if result.solver else ''}, {result.seconds:.1f} s)"
+    halt = "Interrupted. " if result.interrupted else ""
+    if result.status == "infeasible":
+        return f"Proven infeasible {how}."
+    if result.status == "unknown":
+        return f"{halt}Nothing found {how}."
+    if result.status == "optimal":
+        return f"{halt}Proven optimal {how}."
+    return (
+        f"{halt}Feasible, not proven {how}: objective {result.objective:.6f}, "
+        f"lower bound {result.lower_bound:.6f}, gap {result.gap:.2%}."
+    )

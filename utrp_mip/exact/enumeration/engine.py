@@ -1,0 +1,72 @@
+"""The enumeration as an exact engine."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from heuristics.stopping import Stop
+from instances.goal import Candidate, Goal, loosen
+from instances.plans import from_plan
+from instances.pool import route_pool
+from instances.problem import Problem
+from utrp_mip.exact.engine import Answer
+from utrp_mip.exact.enumeration.branching import explore
+from utrp_mip.exact.enumeration.tree import Indices, Wanted, open_market, plant
+
+_EFFORT = 30_000  # Between looks at the clock: a few hundredths of a second.
+
+
+class Enumeration:
+    """Branch and bound over route sets."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.routes = route_pool(problem)
+        self.market = open_market(problem, self.routes) if self.routes else None
+        self.dearest = problem.most_routes * self.market.cost.max() if self.market else 0.0
+
+    def minimise(
+        self, goal: Goal, limit: float, stop: Stop, found: Callable[[Candidate], object]
+    ) -> Answer:
+        """See `Engine.minimise`."""
+        if self.market is None:
+            return Answer(None, math.inf, complete=True)
+        problem, best, depth = self.problem, None, 0
+        tree = plant(self.market, self._candidates(goal))
+        while depth >= 0 and not stop.reached():
+            wanted = self._wanted(goal, limit)
+            depth, met = explore(self.market, tree, depth, wanted, problem.scorer.tables, _EFFORT)
+            if met and (candidate := problem.candidate(from_plan(tree.plan))):
+                found(candidate)
+                if goal.admits(candidate) and goal.value(candidate) <= limit:
+                    best, limit = candidate, goal.value(candidate) - problem.margin(goal)
+        if depth < 0:
+            return Answer(best, limit, complete=True)
+        open_bound = tree.nodes["bound"][: depth + 1].min()
+        return Answer(best, goal.att_weight * open_bound if goal.att_weight else -math.inf, False)
+
+    def close(self) -> None:
+        """There is nothing to end."""
+
+    def _wanted(self, goal: Goal, limit: float) -> Wanted:
+        """The question with att as the unit. A limit on cost alone is only a tighter budget."""
+        max_att = loosen(min(goal.max_att, self.problem.att_ceiling))
+        budget = loosen(goal.max_cost)
+        if not goal.att_weight:
+            return Wanted(0.0, max_att, max_att, min(budget, loosen(limit / goal.cost_weight)))
+        weight = goal.cost_weight / goal.att_weight
+        worst = max_att + weight * self.dearest
+        return Wanted(weight, loosen(min(limit / goal.att_weight, worst)), max_att, budget)
+
+    def _candidates(self, goal: Goal) -> Indices:
+        """Every route; or, where cost does not count, those that lie inside no other."""
+        inside = set()
+        if not goal.cost_weight and goal.max_cost == math.inf:
+            inside = {
+                part
+                for route in self.routes
+                for way in (route, route[::-1])
+                for part in (way[1:], way[:-1])
+            }
+        return np.array([n for n, route in enumerate(self.routes) if route not in inside], np.int32)

@@ -1,0 +1,50 @@
+"""Proving one optimum, and settling its ties."""
+
+from heuristics.stopping import Stop
+from instances.goal import Goal
+from utrp_mip.exact.questions import Reply, put_question
+from utrp_mip.run import Run
+from utrp_mip.solvers.errors import SolverError
+
+
+def record(run: Run, reply: Reply) -> None:
+    """Keep what a question gave. Route sets go first, so that no bound is ahead of them."""
+    for candidate in reply.finds:
+        run.archive.add(candidate)
+    run.bounds.add(reply.fact)
+    if reply.failure:
+        raise SolverError(reply.failure)
+
+
+def ask(run: Run, goal: Goal, limit: float, stop: Stop) -> None:
+    """Put a question to the run's engine, unless the answer is known."""
+    if not stop.reached() and not run.bounds.settles(goal, limit):
+        record(run, run.workers.submit(put_question, stop, run.engine, goal, limit).result())
+
+
+def minimise(run: Run, goal: Goal, stop: Stop) -> bool:
+    """Try to beat the best known route set. Say whether the goal is now settled."""
+    ask(run, goal, run.bounds.limit(goal, run.archive.best(goal)), stop)
+    return run.bounds.proves(goal, run.archive.best(goal))
+
+
+def prove_optimum(run: Run, goal: Goal, stop: Stop) -> bool:
+    """Minimise the goal, then the objective that it leaves out. Say whether both are done."""
+    if not minimise(run, goal, stop):
+        return False
+    best = run.archive.best(goal)
+    if best is None or (goal.att_weight and goal.cost_weight):
+        return True  # With both weights above 0, an optimum cannot be dominated.
+    if goal.cost_weight:
+        return minimise(run, Goal(max_cost=best.cost), stop)
+    # The incumbent is usually the cheapest already, and engines show that soonest in this form.
+    cheaper, as_quick = run.bounds.cheaper_than(best), run.bounds.as_quick(best)
+    ask(run, cheaper, as_quick, stop)
+    return run.bounds.settles(cheaper, as_quick) or minimise(
+        run, Goal(0, 1, max_att=best.att), stop
+    )
+
+
+def ties_are_settled(run: Run, goal: Goal) -> bool:
+    """Whether `prove_optimum` has nothing left to ask."""
+    return prove_optimum(run, goal, Stop(0))

@@ -1,0 +1,135 @@
+"""Reading a result off a run."""
+
+import math
+import platform
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from instances.goal import Candidate, Goal
+from instances.network import Instance
+from instances.problem import Problem
+from instances.rules import Rules
+from instances.solution import Solution, score
+from utrp_mip.exact.optimum import ties_are_settled
+from utrp_mip.result import Result, finite
+from utrp_mip.run import Run
+
+_RECORDED_OPTIONS = ("method", "solver", "time_limit", "iterations", "seed", "sweep", "points")
+
+
+def sum_up(run: Run, seconds: float, *, interrupted: bool = False) -> Result:
+    """The result so far. It is valid at any moment of a run."""
+    problem, options = run.problem, run.options
+    assert run.goal is not None
+    found = _optimum(run, run.goal)
+    found["notes"] = [*run.notes, *found.get("notes", ())]
+    engine = run.engine if run.method == "exact" else None
+    return Result(
+        **found,
+        method=run.method,
+        model=engine.model if engine else None,
+        solver=engine.solver if engine else None,
+        seconds=seconds,
+        interrupted=interrupted,
+        rules=problem.rules,
+        options={name: getattr(options, name) for name in _RECORDED_OPTIONS}
+        | {
+            "model": "own" if options.has_own_model else options.model,
+            "workers": run.workers.count,
+        },
+        proofs=[describe(goal) | finite({"bound": bound}) for goal, bound in run.bounds.facts()],
+        **provenance(problem.instance),
+    )
+
+
+def sum_up_scores(
+    instance: Instance, rules: Rules, solutions: list[Solution], seconds: float
+) -> Result:
+    """The result of scoring given route sets. It is infeasible if none keeps the rules."""
+    least = min((solution.att for solution in solutions if solution.feasible), default=None)
+    return Result(
+        status="infeasible" if least is None else "feasible",
+        method="evaluate",
+        command="evaluate",
+        solutions=solutions,
+        seconds=seconds,
+        rules=rules,
+        att_bound=instance.shortest_att,
+        operator_cost_bound=instance.spanning_cost,
+        **({} if least is None else gap(least, min(least, instance.shortest_att))),
+        **provenance(instance),
+    )
+
+
+def _optimum(run: Run, goal: Goal) -> dict[str, Any]:
+    bounds = run.bounds
+    floor = bounds.floor(goal)  # Read before the archive, which is never behind it.
+    proven = bounds.proves(goal, best := run.archive.best(goal))
+    within = {"max_att": goal.max_att, "max_cost": goal.max_cost}
+    found: dict[str, Any] = {"goal": describe(goal), "solutions": []}
+    if best is None and proven:
+        notes = [] if run.notes else ["no route set keeps these rules and limits"]
+        return found | {"status": "infeasible", "notes": notes}
+    found["att_bound"] = bounds.floor(Goal(1, 0, **within))
+    found["operator_cost_bound"] = bounds.floor(Goal(0, 1, **within))
+    if best is None:
+        note = "no route set was found, nor proven impossible; allow more time, or looser rules"
+        return found | {"status": "unknown", "lower_bound": floor, "notes": [note]}
+
+    solution = replace(checked(run.problem, best), proven=proven)
+    value = goal.value(best)
+    if proven and not goal.cost_weight:
+        found["att_bound"] = best.att
+    if proven and not goal.att_weight:
+        found["operator_cost_bound"] = best.cost
+    if proven and not ties_are_settled(run, goal):
+        other = "att" if goal.cost_weight else "operator cost"
+        found["notes"] = [f"the optimum is proven, but not that no tie has a lower {other}"]
+    status = "optimal" if proven else "feasible"
+    return found | {
+        "status": status,
+        "solutions": [solution],
+        **gap(value, value if proven else floor),
+    }
+
+
+def gap(objective: float, bound: float) -> dict[str, Any]:
+    """An objective value, its bound, and the share of it that might still be saved."""
+    return {
+        "objective": objective,
+        "lower_bound": bound,
+        "gap": (objective - bound) / objective if objective else 0.0,
+    }
+
+
+def checked(problem: Problem, candidate: Candidate) -> Solution:
+    """A candidate scored afresh. No method's word is taken for its rules or its scores."""
+    solution = score(problem.scorer, problem.rules, sorted(map(problem.oriented, candidate.routes)))
+    pairs = (solution.att, candidate.att), (solution.operator_cost, candidate.cost)
+    if solution.broken_rules or not all(math.isclose(*pair, rel_tol=1e-6) for pair in pairs):
+        raise AssertionError(f"a bug in utrp-mip: {candidate} is in truth {solution}")
+    return replace(solution, att=candidate.att)
+
+
+def describe(goal: Goal) -> dict[str, Any]:
+    """A goal as results record it."""
+    weights = [goal.att_weight, goal.cost_weight]
+    return finite({"weights": weights, "max_att": goal.max_att, "max_operator_cost": goal.max_cost})
+
+
+def provenance(instance: Instance) -> dict[str, Any]:
+    """The fields of a result that say which network it is for, and what made it."""
+    network = {"name": instance.name, "source": instance.source, "hash": instance.fingerprint}
+    return {"instance": instance, "network": network, "versions": dict(_versions())}
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in ("utrp-mip", "numpy", "numba", "pyomo", "highspy", "pulp"):
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions
