@@ -1,0 +1,186 @@
+"""The exact engine that solves a Pyomo model, refining it until its bound meets a true score."""
+
+import math
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from heuristics.stopping import Stop
+from instances.errors import InputError
+from instances.goal import Candidate, Goal, loosen
+from instances.problem import Problem
+from utrp_mip import solvers
+from utrp_mip.exact.engine import Answer
+from utrp_mip.exact.mip_fixing import dual_bound, fix, inherit
+from utrp_mip.exact.mip_question import Question
+from utrp_mip.exact.mip_relaxation import Relaxation
+from utrp_mip.models.building import Model, Pair, Stopped, heed, pyomo_turn
+from utrp_mip.models.changes import Changes, changes_to
+from utrp_mip.models.live import formulate, origin
+from utrp_mip.solvers.process import SolverProcess
+from utrp_mip.solvers.program import Job, Mask, Program, Vector
+
+_LP_ROUNDS = 6  # The most linear programs solved, refining in between, before each MIP.
+
+
+class MipEngine:
+    """See `Engine`. Refinements are kept between questions; fixings and cuts are not.
+
+    `model` is a live model from `models.build`, with the user's own constraints. It is only read,
+    and must not be edited while the engine is in use.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        formulation: str,
+        solver: str,
+        *,
+        threads: int = 1,
+        model: Model | None = None,
+    ) -> None:
+        solvers.check(solver)
+        self._problem, self._solver, self._threads, self._model = problem, solver, threads, model
+        self._limits, self._changes = Goal(), Changes([])
+        if model is not None:
+            _, self._limits, built_as = origin(model)
+            if built_as != formulation:
+                raise InputError(f"the model was built as {built_as!r}, not {formulation!r}")
+            with pyomo_turn(Stop()):
+                self._changes = changes_to(model)
+        self._form = formulate(problem, formulation)
+        self._process = SolverProcess()
+        self._relaxation: Relaxation | None = None
+
+    def minimise(
+        self, goal: Goal, limit: float, stop: Stop, found: Callable[[Candidate], object]
+    ) -> Answer:
+        """Find the best route set whose value is at most `limit`."""
+        goal = replace(
+            goal,
+            max_att=min(goal.max_att, self._limits.max_att),
+            max_cost=min(goal.max_cost, self._limits.max_cost),
+        )
+        question = Question(self._problem, goal, limit)
+        with suppress(Stopped):
+            while not question.settled:
+                heed(stop)
+                self._process.start()
+                relaxation = self._relaxation or self._build(stop)
+                program = self._bound(relaxation, question, stop)
+                if not question.settled:
+                    self._search(relaxation, question, program, stop, found)
+        return question.answer()
+
+    def close(self) -> None:
+        """End the solver process."""
+        self._process.close()
+
+    def _build(self, stop: Stop) -> Relaxation:
+        with pyomo_turn(stop):
+            model = self._form.design(stop) if self._model is None else self._model
+            self._relaxation = Relaxation(self._problem, self._form, model, self._changes, stop)
+        return self._relaxation
+
+    def _bound(self, relaxation: Relaxation, question: Question, stop: Stop) -> Program:
+        """Bound the question by linear programs, and fix the columns that they price out."""
+        for rounds_left in reversed(range(_LP_ROUNDS)):
+            full = relaxation.program(question.goal, question.scale, question.cuts, stop)
+            question.fixed = full = inherit(full, question.fixed)
+            program, kept = full.compact()
+            if program.plainly_infeasible():
+                question.learn(math.inf)
+                break
+            reports = list(
+                self._process.run(Job("highs", program.relaxed(), threads=self._threads), stop)
+            )
+            heed(stop)
+            _, point, duals = reports[-1]
+            if point is None or duals is None:  # Infeasible, which the MIP solver will confirm.
+                break
+            bound, reduced = dual_bound(program, duals)
+            question.learn(bound)
+            if question.settled:
+                break
+            room = question.cutoff - bound
+            question.fixed = fix(full, relaxation.whole(full), _spread(reduced, kept), room)
+            if not (rounds_left and relaxation.counts_att(question.goal)):
+                break
+            if not (coarse := relaxation.journeys.overflowing(_spread(point, kept))):
+                break
+            relaxation.journeys.refine(coarse)
+        return question.fixed or full
+
+    def _search(
+        self,
+        relaxation: Relaxation,
+        question: Question,
+        program: Program,
+        stop: Stop,
+        found: Callable[[Candidate], object],
+    ) -> None:
+        """Solve the MIP once. Unless that settles the question, make sure that it has changed."""
+        target, point, candidate = question.target, None, None
+        underpriced: dict[Pair, float] = {}
+        with closing(self._solutions(program, question, stop)) as solutions:
+            for point in solutions:
+                if (candidate := self._problem.candidate(relaxation.routes(point))) is None:
+                    continue
+                low = {}
+                if relaxation.counts_att(question.goal):
+                    low = relaxation.journeys.underpriced(candidate.routes)
+                underpriced |= {p: max(time, underpriced.get(p, 0)) for p, time in low.items()}
+                if not (low and self._changes.att):  # Else it may break the user's limit on att.
+                    question.offer(candidate)
+                    found(candidate)
+        relaxation.journeys.refine(underpriced)
+        if self._changes.journeys and candidate and point is not None and not stop.reached():
+            _check_quickest(program.objective @ point / question.scale, question.goal, candidate)
+        if question.settled or underpriced or question.target < target:
+            return
+        heed(stop)
+        if point is None:
+            raise solvers.SolverError(f"the solver {self._solver} gave neither solution nor proof")
+        # Tolerances let through a set that is not wanted.
+        if candidate and candidate.cost > loosen(question.goal.max_cost):
+            question.cuts.append(relaxation.without_as_dear(point))
+        else:
+            question.cuts.append(relaxation.without(point))
+
+    def _solutions(
+        self, full: Program, question: Question, stop: Stop
+    ) -> Generator[Vector, None, None]:
+        """The solver's solutions as they come. Its bounds go to the question."""
+        program, kept = full.compact()
+        if program.plainly_infeasible():
+            question.learn(math.inf)
+            return
+        job = Job(self._solver, program, question.cutoff, self._threads)
+        with closing(self._process.run(job, stop)) as reports:
+            for report in reports:
+                if report.point is not None:
+                    if (point := program.rounded(report.point)) is None:
+                        heed(stop)
+                        raise solvers.SolverError(
+                            f"the solver {self._solver} gave a solution that breaks the model's "
+                            "constraints; try another solver"
+                        )
+                    yield _spread(point, kept)
+                question.learn(report.bound)
+
+
+def _spread(values: Vector, kept: Mask) -> Vector:
+    """Values for the kept columns, as values for all."""
+    spread = np.zeros(len(kept))
+    spread[kept] = values
+    return spread
+
+
+def _check_quickest(modelled: float, goal: Goal, candidate: Candidate) -> None:
+    if modelled > goal.value(candidate) * (1 + 1e-5):
+        raise InputError(
+            "the constraints on model.passengers keep passengers from their quickest journeys, "
+            "which no score here allows for; solve the model with a Pyomo solver of your own"
+        )
