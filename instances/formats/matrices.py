@@ -1,0 +1,143 @@
+"""Times and demand as square matrices, with or without labels, and coordinates to go with them."""
+
+from collections import Counter
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.checks import check_size
+from instances.errors import InputError
+from instances.formats.draft import Draft
+from instances.formats.lists import read_point
+from instances.formats.numbers import parse_number
+from instances.formats.table import Row, Table
+from instances.network import Floats
+
+_BLANKS = ("", "-", "na", "nan", "n/a", "\u221e")
+_HUGE = 10  # The value that marks a missing link is at least so many times the slowest link.
+
+
+class Matrix(NamedTuple):
+    """A table's cells. Without labels, stops count from 0."""
+
+    table: Table
+    columns: list[str]
+    rows: list[Row]  # Each starts with its label.
+    labelled: bool
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        parse_number(cell)
+    except ValueError:
+        return cell.casefold() in _BLANKS
+    return True
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max(i for i, cell in enumerate(cells) if cell) + 1]
+
+
+def find_matrix(table: Table) -> Matrix | None:
+    """The square matrix that a table holds below any title, if it holds one."""
+    head = list(islice(table.rows(), 40))
+    width = max((len(_trimmed(cells)) for _, cells in head), default=0)
+    check_size(width - 1)
+    rows = list(islice(table.rows(), width + 41))
+    for start, (_, cells) in enumerate(head):
+        body, header = rows[start + 1 :], _trimmed(cells)
+        names = [row[0] for _, row in body]
+        for columns in (header[1:], header):  # The corner cell may be left out.
+            plain = columns is not header and header[0] and _is_number(header[0])
+            square = len(set(names)) == len(names) > 1 and sorted(columns) == sorted(names)
+            if square and (not plain or all(_is_zero(row, columns) for _, row in body)):
+                return Matrix(table, columns, body, labelled=True)
+        if len(header) > 1 and all(map(_is_number, header)) and header[0]:
+            rows = rows[start:]
+            if len(rows) != len(header) and len(rows) != len(cells):
+                return None
+            names = [str(stop) for stop in range(len(rows))]
+            body = [(line, [name, *row]) for name, (line, row) in zip(names, rows, strict=True)]
+            return Matrix(table, names, body, labelled=False)
+    return None
+
+
+def _is_zero(row: list[str], columns: list[str]) -> bool:
+    """Whether a labelled row has nothing on the diagonal; tells labels from a row of numbers."""
+    diagonal = row[columns.index(row[0]) + 1 :][:1]
+    return diagonal in ([], [""], ["0"]) and columns == sorted(columns, key=lambda c: (len(c), c))
+
+
+def _values(matrix: Matrix, draft: Draft, what: str) -> tuple[Floats, dict[int, int]]:
+    """The numbers by stop index, `nan` where blank, and the line of each stop's row."""
+    table, size = matrix.table, len(matrix.columns)
+    names = matrix.columns
+    if not matrix.labelled and draft.stops:  # Rows follow the order in which stops were listed.
+        if len(draft.stops) != size:
+            raise InputError(
+                f"{table.name} has {size} rows, but {draft.listed_in} has {len(draft.stops)} stops"
+            )
+        names = list(draft.stops)
+    stops = dict(
+        zip(matrix.columns, (draft.stop(table, matrix.rows[0][0], n) for n in names), strict=True)
+    )
+    values, lines = np.full((len(draft.stops),) * 2, np.nan), {}
+    for line, (name, *cells) in matrix.rows:
+        if any(cells[size:]) or (len(cells) < size and not matrix.labelled):
+            count = len(_trimmed(cells))
+            raise table.error(
+                line, f"this row has {count} values, not {size}; make the matrix square"
+            )
+        lines[stops[name]] = line
+        for stop, cell in zip(stops.values(), cells, strict=False):
+            if cell.casefold() not in _BLANKS:
+                values[stops[name], stop] = value = table.number(line, cell, what)
+                if value < 0 or (value == np.inf and what == "demand"):
+                    raise table.error(
+                        line, f"the {what} is {cell}; it must be a finite number, 0 or more"
+                    )
+    return values, lines
+
+
+def read_times(matrix: Matrix, draft: Draft) -> None:
+    """Links from a matrix. A missing one is blank, Inf, 0, or one huge repeated value."""
+    times, lines = _values(matrix, draft, "travel time")
+    between = times[~np.eye(len(times), dtype=bool)]
+    marks = {"blank": np.isnan(between), "Inf": between == np.inf, "0": between == 0}
+    linked = np.isfinite(times) & (times > 0) & ~np.eye(len(times), dtype=bool)
+    counts = Counter(times[linked].tolist())
+    if len(counts) > 1:
+        *_, slowest, huge = sorted(counts)
+        others = any(found.any() for found in marks.values())
+        if counts[huge] > 1 and huge >= _HUGE * slowest and (huge >= 999 or not others):
+            marks[f"{huge:.12g}"] = between == huge
+            linked &= times != huge
+    used = [mark for mark, found in marks.items() if found.any()]
+    reading = f"{' or '.join(used)} was read as no link" if used else "every two stops have a link"
+    draft.notes.append(f"in {matrix.table.name}, {reading}")
+    for a, b in np.argwhere(linked).tolist():
+        draft.add_link(matrix.table, lines[a], a, b, times[a, b], times[a, b])
+
+
+def read_trips(matrix: Matrix, draft: Draft) -> None:
+    """Demand from a matrix, with origins down the side. A blank is no trips."""
+    trips, _ = _values(matrix, draft, "demand")
+    for a, b in np.argwhere(trips > 0).tolist():
+        draft.add_trips(a, b, trips[a, b])
+
+
+def read_points(table: Table, draft: Draft) -> None:
+    """An x and a y per row, in the order of the stops. A header or a count may come first."""
+    rows = [(line, _trimmed(cells)) for line, cells in table.rows()]
+    rows = [
+        (line, cells) for line, cells in rows if len(cells) == 2 and all(map(_is_number, cells))
+    ]
+    if len(rows) != len(draft.stops):
+        raise InputError(
+            f"{table.name} needs a header with an id column, or else one x and y for each of the "
+            f"{len(draft.stops)} stops; it has {len(rows)}"
+        )
+    draft.points = {
+        stop: read_point(table, line, *cells) for stop, (line, cells) in enumerate(rows)
+    }

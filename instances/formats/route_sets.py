@@ -1,0 +1,133 @@
+"""Reading route sets: one route a line, Arbex's lists of solutions, or JSON."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from instances.checks import lists
+from instances.errors import InputError
+from instances.formats.numbers import parse_number
+from instances.formats.route_lines import check_numbering, split_route
+from instances.formats.sheets import WORKBOOKS, read_table
+from instances.formats.text import decode, read_bytes
+from instances.network import Instance, Label
+
+Line = tuple[int, str]
+
+
+class RouteSet(NamedTuple):
+    """Routes in the network's labels, with vehicles per hour where the file gives them."""
+
+    name: str
+    routes: list[list[Label]]
+    frequencies: list[float] | None = None
+
+
+class _Given(NamedTuple):
+    name: str
+    routes: list[tuple[str, list[str]]]  # Where each is in the file, and its stops as text.
+    frequencies: list[float] | None = None
+
+
+def read_route_sets(path: str | PathLike[str], instance: Instance) -> list[RouteSet]:
+    """Every route set in a file. Routes may break rules, but their stops must exist."""
+    path = Path(path)
+    if path.suffix.lower() in WORKBOOKS:
+        lines = [(line, "\t".join(cells)) for line, cells in read_table(path, []).rows()]
+    else:
+        lines = list(enumerate(decode(read_bytes(path), path, []).split("\n"), 1))
+    text = "\n".join(line for _, line in lines).strip()
+    lines = [(n, line.strip(" \t,;")) for n, line in lines if line.strip(' \t,;"')]
+    lines = [(n, line) for n, line in lines if not re.match(r"#\s|#$|sep=", line)]
+    with _at(path):
+        if path.suffix.lower() == ".json" or re.match(r"\{|\[\s*[\[{]", text):
+            given = list(_from_json(text, path.stem))
+        else:
+            given = list(_from_lines(lines, path.stem, instance))
+        if not given or not all(one.routes for one in given):
+            raise InputError("it holds no routes; write one a line, such as 1-2-3")
+        check_numbering([stops for one in given for _, stops in one.routes], instance)
+        return [_resolve(one, instance) for one in given]
+
+
+@contextmanager
+def _at(place: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        joint = ", " if re.match(r"(line|set) \d", str(error)) else ": "
+        raise InputError(f"{place}{joint}{error}") from None
+
+
+def _resolve(given: _Given, instance: Instance) -> RouteSet:
+    routes = []
+    for place, stops in given.routes:
+        with _at(place):
+            routes += instance.to_labels(instance.to_indices([stops]))
+    return RouteSet(given.name, routes, given.frequencies)
+
+
+def _from_lines(lines: list[Line], name: str, instance: Instance) -> Iterator[_Given]:
+    def route(line: Line) -> tuple[str, list[str]]:
+        with _at(place := f"line {line[0]}"):
+            text = re.sub(r"^(route|line)\s*\w+\s*:", "", line[1], flags=re.IGNORECASE)
+            return place, split_route(text, instance)
+
+    if len(lines) > 2 and _count(lines[1]):
+        while lines:
+            if len(lines) < 2 or not (count := _count(lines[1])) or len(lines) < 2 + count:
+                raise InputError(
+                    f"line {lines[0][0]}: expected a title, a count, and so many routes"
+                )
+            title, listed, lines = lines[0][1], lines[2 : 2 + count], lines[2 + count :]
+            frequencies = _frequencies(lines[:count], count)
+            lines = lines[count:] if frequencies else lines
+            yield _Given(title.strip('"'), list(map(route, listed)), frequencies)
+        return
+
+    known = {str(label) for label in instance.labels}
+    routes = list(map(route, lines))
+    # A title is a line at the top in which most words are neither stops nor numbers.
+    while len(routes) > 1 and 2 * sum(s in known or s.isdigit() for s in routes[0][1]) < len(
+        routes[0][1]
+    ):
+        del routes[0]
+    yield _Given(name, routes)
+
+
+def _count(line: Line) -> int:
+    return int(line[1]) if re.fullmatch(r"[0-9]{1,5}", line[1]) else 0
+
+
+def _frequencies(lines: list[Line], count: int) -> list[float] | None:
+    """One number per route, if that is what follows the routes."""
+    try:
+        values = [parse_number(text) for _, text in lines]
+    except ValueError:
+        return None
+    return values if len(values) == count else None
+
+
+def _from_json(text: str, name: str) -> Iterator[_Given]:
+    try:
+        saved: Any = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"it is not valid JSON: {error}") from None
+    if isinstance(saved, list):
+        saved = {"solutions": saved} if saved and isinstance(saved[0], dict) else {"routes": saved}
+    solutions = saved.get("solutions", [saved]) if isinstance(saved, dict) else None
+    if not isinstance(solutions, list) or not all(
+        isinstance(s, dict) and "routes" in s for s in solutions
+    ):
+        raise InputError("expected a saved result, or a list of routes such as [[1, 2], [2, 3]]")
+    for number, solution in enumerate(solutions, 1):
+        routes = [
+            (f"set {number}, route {r}", [str(stop) for stop in route])
+            for r, route in enumerate(lists(solution["routes"]), 1)
+        ]
+        title = solution.get("name") or (f"{name} {number}" if len(solutions) > 1 else name)
+        yield _Given(str(title), routes, solution.get("frequencies"))

@@ -1,0 +1,163 @@
+"""The one table reader, under every format: rows of text cells that know their line."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from instances.checks import some
+from instances.errors import InputError
+from instances.formats.numbers import AMBIGUOUS, decimal_mark, parse_number
+
+Row = tuple[int, list[str]]
+
+_HEAD_ROWS = 40  # How far down a header may be.
+_GUARDED = re.compile(r"'+[=+\-@]")  # See `writing.as_text`.
+
+
+class Header(NamedTuple):
+    """Where a table's named columns are."""
+
+    line: int
+    cells: list[str]
+    columns: dict[str, int]
+
+
+@dataclass
+class Table:
+    """A file, a sheet or a data frame. `source` gives its rows afresh on each call."""
+
+    name: str
+    source: Callable[[], Iterator[Row]]
+    likely_mark: str | None = "."  # The decimal mark, where no number shows it.
+    unit: str = "line"
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that hold anything, with their cells trimmed."""
+        for line, cells in self.source():
+            cells = [cell.strip() for cell in cells]
+            if any(cells):
+                yield line, cells
+
+    def error(self, line: int, problem: str) -> InputError:
+        """An error that says where it is."""
+        return InputError(f"{self.name}, {self.unit} {line}: {problem}")
+
+    def find_header(
+        self, synonyms: Mapping[str, Sequence[str]], needed: Sequence[str]
+    ) -> Header | None:
+        """The first row that names all `needed` columns. Earlier synonyms are preferred."""
+        for line, cells in islice(self.rows(), _HEAD_ROWS):
+            keys = [re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell.casefold()) for cell in cells]
+            named = {
+                role: next((w for w in words if w in keys), None)
+                for role, words in synonyms.items()
+            }
+            if all(named[role] for role in needed):
+                for word in filter(None, named.values()):
+                    if keys.count(word) > 1:
+                        raise self.error(line, f"two columns are named {word!r}; remove one")
+                return Header(line, cells, {r: keys.index(w) for r, w in named.items() if w})
+        return None
+
+    def no_header(self, needed: Sequence[str]) -> InputError:
+        """The error for a table without the `needed` columns."""
+        line, cells = next(self.rows(), (1, None))
+        if cells is None:
+            return InputError(f"{self.name} is empty; it needs the columns {', '.join(needed)}")
+        return self.error(
+            line, f"expected a header with {', '.join(needed)}, but found {some(cells)}"
+        )
+
+    def records(self, header: Header, roles: Sequence[str]) -> Iterator[Row]:
+        """Each row below the header, as its cells for `roles`: blank where there is no column."""
+        width = max(i for i, cell in enumerate(header.cells) if cell) + 1
+        picks = [header.columns.get(role, -1) for role in roles]
+        for line, cells in self.rows():
+            if line <= header.line or cells == header.cells:
+                continue
+            if len(cells) > width and any(cells[width:]):
+                raise self.error(
+                    line,
+                    "this row has more values than the header has columns; "
+                    "put quotes round any value that holds the separator",
+                )
+            cells += [""] * (width + 1 - len(cells))
+            yield line, [cells[pick] for pick in picks]
+
+    def number(self, line: int, cell: str, what: str) -> float:
+        """A cell as a number. It may be infinite."""
+        try:
+            if AMBIGUOUS.fullmatch(cell):
+                return self._ambiguous_number(line, cell, what)
+            return parse_number(cell)
+        except InputError:
+            raise
+        except ValueError:
+            problem = f"{cell!r} is not a number" if cell else "is missing"
+            raise self.error(line, f"the {what} {problem}; write one such as 4 or 2.5") from None
+
+    def amount(self, line: int, cell: str, what: str) -> float:
+        """A cell as a finite number that is not negative."""
+        value = self.number(line, cell, what)
+        if not 0 <= value < float("inf"):
+            raise self.error(line, f"the {what} is {cell}; it must be a finite number, 0 or more")
+        return value
+
+    def _ambiguous_number(self, line: int, cell: str, what: str) -> float:
+        mark = self._decimal_mark or ("." if "." in cell and self.likely_mark else None)
+        if mark is None:
+            whole = re.sub("[.,]", "", cell)
+            raise self.error(
+                line, f"the {what} {cell} may be a fraction or thousands; write {cell}0 or {whole}"
+            )
+        return float(cell.replace(",", ".") if mark in cell else re.sub("[.,]", "", cell))
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        return decimal_mark(cell for _, cells in self.rows() for cell in cells)
+
+
+def unguarded(cell: str) -> str:
+    """A label without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return cell[1:] if _GUARDED.match(cell) else cell
+
+
+def text_table(name: str, text: str, delimiter: str | None = None) -> Table:
+    """Delimited text. Unless given, the delimiter is found; a space stands for any white space."""
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    separator = delimiter or _delimiter(text)
+
+    def source() -> Iterator[Row]:
+        lines = io.StringIO(text)
+        if separator == " ":
+            yield from enumerate(map(str.split, lines), 1)
+            return
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        try:
+            yield from ((reader.line_num, cells) for cells in reader)
+        except csv.Error as error:
+            raise InputError(f"{name}, line {reader.line_num}: {error}; check the quotes") from None
+
+    return Table(name, source, None if separator == ";" else ".")
+
+
+def _delimiter(text: str) -> str:
+    """The delimiter that splits the most rows alike. Commas lose ties: they may be decimal."""
+    head = [line for line in islice(io.StringIO(text), 400) if line.strip()][: 2 * _HEAD_ROWS]
+
+    def agreement(delimiter: str) -> float:
+        if delimiter == " ":
+            widths = [len(line.split()) for line in head]
+        else:
+            widths = [len(re.sub('"[^"]*"', "", line).split(delimiter)) for line in head]
+        alike = max(Counter(width for width in widths if width > 1).values(), default=0)
+        return alike * {",": 0.7, " ": 0.65}.get(delimiter, 1)
+
+    return max(",\t;| ", key=agreement)
