@@ -10,6 +10,8 @@ from typing import Any
 
 import utrp_mip as utrp
 
+RESULTS = Path(__file__).parent / "results"
+
 # The rules under which the literature reports each of Mumford's networks.
 RULES = {
     "mumford0": utrp.Rules(routes=12, min_stops=2, max_stops=15),

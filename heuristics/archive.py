@@ -66,8 +66,8 @@ def offer(shelf: Shelf, plan: Plan, att: float, cost: float) -> bool:
     if is_full(shelf):
         raise IndexError("the archive is full")
     count = shelf.used[0]
-    first = affordable(shelf, cost * (1 - ROUNDING))
-    while first and shelf.att[first - 1] >= att * (1 - ROUNDING):
+    first = affordable(shelf, cost)
+    while first and shelf.cost[first - 1] >= cost * (1 - ROUNDING):
         first -= 1
     beaten = first
     while beaten < count and shelf.att[beaten] >= att * (1 - ROUNDING):

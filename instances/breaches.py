@@ -9,12 +9,7 @@ import numpy as np
 from instances.checks import some
 from instances.graphs import components
 from instances.network import Instance
-from instances.rules import Rules
-
-
-def counted(count: int, noun: str) -> str:
-    """ "1 route", "2 routes"."""
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+from instances.rules import Rules, counted
 
 
 def broken_rules(instance: Instance, rules: Rules, routes: Sequence[Sequence[int]]) -> list[str]:

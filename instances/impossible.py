@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from instances.breaches import counted
 from instances.checks import some
 from instances.goal import Goal
 from instances.problem import RESOLUTION, Problem
+from instances.rules import counted
 
 
 def plain_cause(problem: Problem, goal: Goal) -> str | None:

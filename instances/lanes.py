@@ -153,17 +153,17 @@ def zero_sums(_: Any) -> Any:
 
 
 @intrinsic
-def weigh(_: Any, sums: Any, values: Any, weights: Any, row: Any, column: Any) -> Any:
-    """Add `TERMS` products of `values` and `weights`, from [row, column] on, to `sums`."""
+def weigh(_: Any, sums: Any, values: Any, at: Any, weights: Any, column: Any, row: Any) -> Any:
+    """Add `TERMS` products to `sums`: of values[row, at:] and weights[row, column:]."""
 
     def emit(context: Any, builder: Any, _: Any, given: Any) -> Any:
-        terms = _read(context, builder, values, (given[1], *given[3:]), TERMS)
-        factors = _read(context, builder, weights, given[2:], TERMS)
+        terms = _read(context, builder, values, (given[1], given[5], given[2]), TERMS)
+        factors = _read(context, builder, weights, (given[3], given[5], given[4]), TERMS)
         if values.dtype != types.float64:
             terms = builder.uitofp(terms, factors.type)
         return builder.fadd(given[0], builder.fmul(terms, factors))
 
-    return sums(sums, values, weights, types.intp, types.intp), emit
+    return sums(sums, values, types.intp, weights, types.intp, types.intp), emit
 
 
 @intrinsic

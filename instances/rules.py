@@ -11,6 +11,11 @@ from instances.errors import InputError
 MAX_ROUTES = 10_000
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, singular or plural."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 def whole(what: str, value: Any, least: int) -> int:
     """`value` as an int, or an error that names it."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
@@ -54,6 +59,17 @@ class Rules:
                 )
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
+
+    def __str__(self) -> str:
+        parts = []
+        if self.routes is not None:
+            fewest, most = self.route_range
+            parts.append(f"{f'{fewest} to ' if fewest < most else ''}{counted(most, 'route')}")
+        if self.max_stops is not None:
+            parts.append(f"{self.min_stops} to {self.max_stops} stops each")
+        elif self.min_stops > 2:
+            parts.append(f"{self.min_stops} or more stops each")
+        return ", ".join([*parts, f"transfer penalty {self.transfer_penalty:g}"])
 
     @property
     def route_range(self) -> tuple[int, int]:

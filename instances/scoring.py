@@ -52,9 +52,11 @@ class Scorer:
         transfers = np.eye(size, dtype=np.int32) - 1
         for rides in range(size):
             board = ready.copy()
-            if not ride_again(self.tables, plan, board):
+            ride_again(self.tables, plan, board)
+            quicker = ready[:, :size] < board[:, :size] * (1 - _SAME_TIME)
+            if not quicker.any():
                 break
-            transfers[ready[:, :size] < board[:, :size] * (1 - _SAME_TIME)] = rides
+            transfers[quicker] = rides
         time = ready[:, :size].T - self.penalty
         np.fill_diagonal(time, 0)
         return Journeys(time, transfers.T)
@@ -92,17 +94,17 @@ def _tables(instance: Instance, penalty: float, one_way: bool, calls: int) -> Ta
     def clock(dtype: Any, never: float, minutes: float) -> Clock:
         rows = size if usual < never * minutes else 0
         hop = np.zeros((rows, size), dtype)
+        ready, least = (lanes.aligned_zeros(rows, size, dtype) for _ in range(2))
         change = dtype(0)
         if rows:
             whole: Any = np.rint if never < np.inf else np.asarray
             hop[:] = np.minimum(whole(instance.time / minutes), never)
+            least[:, :size] = whole(instance.shortest_times.T / minutes)
             change = dtype(whole(penalty / minutes))
         block = lanes.WIDTH // hop.itemsize
-        ready = lanes.aligned_zeros(rows, size, dtype)
-        before = lanes.aligned_zeros(rows, block, dtype)
-        roomy = longest < (never - 1) * minutes
-        hops = np.zeros(room, dtype)
-        return Clock(hop, ready, before, hops, change, dtype(never), minutes, block, bool(roomy))
+        before, hops = lanes.aligned_zeros(rows, block, dtype), np.zeros(room, dtype)
+        roomy = bool(longest < (never - 1) * minutes)
+        return Clock(hop, ready, least, before, hops, change, dtype(never), minutes, block, roomy)
 
     demand = lanes.aligned_zeros(size, size, np.float64)
     demand[:, :size] = instance.demand.T

@@ -18,13 +18,16 @@ from instances.jit import helper, kernel
 from instances.network import Floats
 from instances.plans import SIZE, Plan
 
+_FIRST_PASSES = 2  # Most passengers need no more rides, so these give a close lower bound.
+
 
 class Clock(NamedTuple):
     """Times and working space in one lane type. Unused if it has no rows."""
 
     hop: NDArray[Any]  # [from, to]
     ready: NDArray[Any]
-    before: NDArray[Any]  # One block of `ready`, as it was before a pass.
+    least: NDArray[Any]  # The shortest paths, laid out like `ready`.
+    before: NDArray[Any]  # Room for a copy of one block of `ready`.
     ride_hops: NDArray[Any]
     penalty: Any
     never: Any
@@ -81,24 +84,37 @@ def reset(clock: Clock, first: int) -> None:
 
 
 @helper
-def ride(clock: Clock, stops: NDArray[np.int32], count: int, first: int, board: Any) -> bool:
-    """Run every vehicle once, boarding at the times in `board`. Say if any journey improved."""
+def ride(clock: Clock, stops: NDArray[np.int32], count: int, first: int, board: Any) -> None:
+    """Run every vehicle once. Passengers board at the times in `board`, or in `ready` if None."""
     ready, hops = clock.ready, clock.ride_hops
     penalty = lanes.splat(clock.penalty)
     onboard = lanes.splat(clock.never)
-    for stop in range(len(ready)):
-        lanes.store(clock.before, stop, 0, lanes.load(ready, stop, first))
     for i in range(count):
         stop = stops[i]
         onboard = lanes.add(onboard, lanes.splat(hops[i]))
-        waiting = lanes.load(board, stop, first)
-        best = lanes.minimum(lanes.load(ready, stop, first), lanes.add(onboard, penalty))
-        lanes.store(ready, stop, first, best)
+        best = lanes.load(ready, stop, first)
+        waiting = best if board is None else lanes.load(board, stop, first)
+        lanes.store(ready, stop, first, lanes.minimum(best, lanes.add(onboard, penalty)))
         onboard = lanes.minimum(onboard, waiting)
-    for stop in range(len(ready)):
-        if lanes.any_below(lanes.load(ready, stop, first), lanes.load(clock.before, stop, 0)):
-            return True
-    return False
+
+
+@helper
+def may_improve(clock: Clock, first: int, passes: int) -> bool:
+    """Whether another pass could shorten a journey from one block of origins.
+
+    It cannot if the last pass changed nothing, or if every journey is already as quick as the
+    shortest path with one more ride than there have been passes.
+    """
+    penalties = lanes.splat(clock.penalty)
+    for _ in range(passes):
+        penalties = lanes.add(penalties, lanes.splat(clock.penalty))
+    changed, slow = passes == _FIRST_PASSES, False
+    for stop in range(len(clock.ready)):
+        ready = lanes.load(clock.ready, stop, first)
+        changed |= lanes.any_below(ready, lanes.load(clock.before, stop, 0))
+        slow |= lanes.any_below(lanes.add(lanes.load(clock.least, stop, first), penalties), ready)
+        lanes.store(clock.before, stop, 0, ready)
+    return changed and slow
 
 
 @helper
@@ -112,43 +128,69 @@ def all_arrive(clock: Clock, first: int) -> bool:
 
 
 @helper
-def average_time(tables: Tables, clock: Clock, plan: Plan) -> float:
-    """The att on one clock, or `inf` if some journey does not fit it."""
-    ready = clock.ready
-    count = lay_out_rides(plan, tables.one_way, clock, tables.ride_stops)
+def average(tables: Tables, clock: Clock, extra: Any) -> float:
+    """The att, with `ready` capped at the shortest path plus two penalties and `extra`."""
+    ready, stops = clock.ready, len(clock.ready)
+    penalties = lanes.splat(extra)
+    for _ in range(_FIRST_PASSES):
+        penalties = lanes.add(penalties, lanes.splat(clock.penalty))
     sums = lanes.zero_sums()
-    for first in range(0, len(ready), clock.block):
-        reset(clock, first)
-        while ride(clock, tables.ride_stops, count, first, ready):
-            pass
-        if not all_arrive(clock, first):
-            return np.inf
-        for stop in range(len(ready)):
-            for origin in range(first, min(first + clock.block, len(ready)), lanes.TERMS):
-                sums = lanes.weigh(sums, ready, tables.demand, stop, origin)
+    for first in range(0, stops, clock.block):
+        for stop in range(stops):
+            hope = lanes.add(lanes.load(clock.least, stop, first), penalties)
+            lanes.store(clock.before, stop, 0, lanes.minimum(lanes.load(ready, stop, first), hope))
+        for stop in range(stops):
+            for lane in range(0, min(clock.block, stops - first), lanes.TERMS):
+                sums = lanes.weigh(sums, clock.before, lane, tables.demand, first + lane, stop)
     return (lanes.total(sums) - clock.penalty * tables.trips) * clock.minutes / tables.trips
 
 
+@helper
+def att_on(tables: Tables, clock: Clock, plan: Plan, limit: float) -> float:
+    """`att_below` on one clock: `inf` also if some journey does not fit its lanes."""
+    count = lay_out_rides(plan, tables.one_way, clock, tables.ride_stops)
+    for first in range(0, len(clock.ready), clock.block):
+        reset(clock, first)
+        for _ in range(_FIRST_PASSES):
+            ride(clock, tables.ride_stops, count, first, None)
+    if limit < np.inf:
+        hope = average(tables, clock, clock.penalty)  # What further rides could at best achieve.
+        if hope > limit:
+            return hope
+    for first in range(0, len(clock.ready), clock.block):
+        passes = _FIRST_PASSES
+        while may_improve(clock, first, passes):
+            ride(clock, tables.ride_stops, count, first, None)
+            passes += 1
+        if not all_arrive(clock, first):
+            return np.inf
+    return average(tables, clock, clock.never)
+
+
 @kernel
-def att_of(tables: Tables, plan: Plan) -> float:
-    """The average journey time, or `inf` unless every stop can reach every other."""
+def att_below(tables: Tables, plan: Plan, limit: float) -> float:
+    """`att_of`, except that a plan whose att is above `limit` may get any number above `limit`."""
     if len(tables.narrow.ready):
-        att = average_time(tables, tables.narrow, plan)
+        att = att_on(tables, tables.narrow, plan, limit)
         if att < np.inf or tables.narrow.roomy:
             return att
     if len(tables.wide.ready):
-        att = average_time(tables, tables.wide, plan)
+        att = att_on(tables, tables.wide, plan, limit)
         if att < np.inf or tables.wide.roomy:
             return att
-    return average_time(tables, tables.real, plan)
+    return att_on(tables, tables.real, plan, limit)
+
+
+@helper
+def att_of(tables: Tables, plan: Plan) -> float:
+    """The average journey time, or `inf` unless every stop can reach every other."""
+    return att_below(tables, plan, np.inf)
 
 
 @kernel
-def ride_again(tables: Tables, plan: Plan, board: Floats) -> bool:
+def ride_again(tables: Tables, plan: Plan, board: Floats) -> None:
     """Add exactly one ride to the journeys in `board`, improving `tables.real.ready`."""
     clock = tables.real
     count = lay_out_rides(plan, tables.one_way, clock, tables.ride_stops)
-    improved = False
     for first in range(0, len(board), clock.block):
-        improved |= ride(clock, tables.ride_stops, count, first, board)
-    return improved
+        ride(clock, tables.ride_stops, count, first, board)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from instances.solution import Solution as Solution
     from utrp_mip.api import build_model as build_model
     from utrp_mip.api import evaluate as evaluate
+    from utrp_mip.api import pareto as pareto
     from utrp_mip.api import solve as solve
     from utrp_mip.result import Result as Result
 
@@ -30,6 +31,7 @@ _HOMES = {
     "Solution": "instances.solution",
     "build_model": "utrp_mip.api",
     "evaluate": "utrp_mip.api",
+    "pareto": "utrp_mip.api",
     "read": "instances.formats.networks",
     "solve": "utrp_mip.api",
 }

@@ -49,19 +49,30 @@ def solve(
     """
     objective = minimize, max_operator_cost, max_att, weights
     goal = goal_from(*objective)
-    if hasattr(instance, "component_objects"):
-        options["model"], instance = instance, None
     if front_only := {"sweep", "points"} & options.keys():
         raise InputError(f"{front_only.pop()} is an option of pareto, not of solve")
-    settings = Options(**options)
-    if not settings.has_own_model:
-        return _run(_problem(instance, rules), goal, settings)
-    problem, own_goal = _origin(settings.model, instance, rules)
-    if goal != own_goal and any(given is not None for given in objective):
+    problem, settings, own_goal = _set_up(instance, rules, options)
+    if own_goal not in (None, goal) and any(given is not None for given in objective):
         raise InputError(
             "the model has another objective or other limits; give them to build_model"
         )
-    return _run(problem, own_goal, settings)
+    return _run(problem, own_goal or goal, settings)
+
+
+def pareto(
+    instance: Instance | ConcreteModel, rules: Rules | None = None, **options: Any
+) -> Result:
+    """Find the route sets that no other beats on both operator cost and att, cheapest first.
+
+    The status is `optimal` only if no such route set is missing. `options` are those of `solve`,
+    and also `points=N` for an evenly spread subset, or `sweep="weighted"` for supported points.
+    """
+    problem, settings, own_goal = _set_up(instance, rules, options)
+    if own_goal not in (None, Goal()):
+        raise InputError(
+            "pareto sets the objective and limits itself; build the model without them"
+        )
+    return _run(problem, None, settings)
 
 
 def evaluate(
@@ -105,18 +116,26 @@ def _problem(instance: Any, rules: Any) -> Problem:
     return Problem(instance, rules)
 
 
-def _origin(model: ConcreteModel, instance: Any, rules: Rules | None) -> tuple[Problem, Goal]:
-    """What a user's model was built for, which must be what else was given."""
+def _set_up(
+    instance: Any, rules: Rules | None, options: dict[str, Any]
+) -> tuple[Problem, Options, Goal | None]:
+    """The problem and the options; and the goal of the user's own model, if there is one."""
+    if hasattr(instance, "component_objects"):
+        options["model"], instance = instance, None
+    settings = Options(**options)
+    if not settings.has_own_model:
+        return _problem(instance, rules), settings, None
+
     from utrp_mip.models import origin
 
-    built_for, goal, _ = origin(model)
+    built_for, goal, _ = origin(settings.model)
     given = _problem(instance or built_for.instance, rules or built_for.rules)
     if (
         given.instance.fingerprint != built_for.instance.fingerprint
         or given.rules != built_for.rules
     ):
         raise InputError("the model was built for another instance or other rules")
-    return Problem(built_for.instance, built_for.rules), goal
+    return Problem(built_for.instance, built_for.rules), settings, goal
 
 
 def _run(problem: Problem, goal: Goal | None, options: Options) -> Result:

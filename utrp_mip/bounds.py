@@ -85,7 +85,15 @@ class Bounds:
 
     def nothing_dominates(self, point: Candidate) -> bool:
         """Whether a point is proven to lie on the Pareto front."""
-        return self.proves(Goal(max_cost=point.cost), point) and (
+        if self.proves(Goal(max_cost=point.cost), point) and (
             self.settles(self.cheaper_than(point), self.as_quick(point))
             or self.proves(Goal(0, 1, max_att=point.att), point)
+        ):
+            return True
+        return any(  # Whatever dominated it would have a lower weighted sum.
+            goal.att_weight
+            and goal.cost_weight
+            and goal.admits(point)
+            and loosen(bound) >= self.limit(goal, point)
+            for goal, bound in self.facts()
         )

@@ -6,6 +6,7 @@ from heuristics.annealing.anneal import anneal
 from heuristics.stopping import Stop
 from instances.errors import TooLargeError
 from instances.pool import route_pool
+from utrp_mip.exact.front import prove_front
 from utrp_mip.exact.optimum import prove_optimum
 from utrp_mip.exact.questions import check_engine, choose_engine
 from utrp_mip.options import SEARCHES
@@ -13,6 +14,7 @@ from utrp_mip.run import Run
 
 _AUTO_POOL = 30_000  # With more candidate routes than this, a proof is a long shot.
 _WARM_UP_MOVES = 2_000  # Per stop and route, before a proof starts.
+_FRONT_EFFORT = 20
 
 
 def carry_out(run: Run) -> None:
@@ -33,14 +35,15 @@ def _search(run: Run, method: str, stop: Stop) -> None:
 
 def _prove(run: Run, stop: Stop) -> bool:
     run.method, run.stage = "exact", "proving"
-    assert run.goal is not None
-    return prove_optimum(run, run.goal, stop)
+    return prove_optimum(run, run.goal, stop) if run.goal else prove_front(run, stop)
 
 
 def _warm_up(run: Run) -> None:
     """Anneal briefly: a good incumbent lets a proof discard most routes at once."""
     run.stage = "searching"
     moves = _WARM_UP_MOVES * run.problem.instance.size * run.problem.most_routes
+    if run.goal is None:
+        moves *= _FRONT_EFFORT
     anneal(run.search(run.stop.within(run.stop.remaining / 4, moves)))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from instances.goal import Candidate
 from utrp_mip.run import Run
 
 _QUIET_SECONDS = 0.5  # A run that ends sooner shows nothing.
@@ -50,7 +51,12 @@ def reporting(run: Run) -> Iterator[Callable[[], object]]:
 def _observe(run: Run) -> Progress:
     seconds = run.stop.elapsed
     left = run.stop.remaining if run.stop.seconds < math.inf else None
-    assert run.goal is not None
+    if run.goal is None:
+        if run.finish_estimate is not None and run.stage == "proving":
+            left = min(run.stop.remaining, max(run.finish_estimate - seconds, 0))
+        points = [Candidate((), att, cost) for cost, att in zip(*run.archive.points(), strict=True)]
+        proven = sum(map(run.bounds.nothing_dominates, points)) if run.engine else 0
+        return Progress(run.stage, seconds, left, points=len(points), proven=proven)
     best = run.archive.best(run.goal) if len(run.archive) else None
     value = run.goal.value(best) if best else None
     return Progress(run.stage, seconds, left, value, run.bounds.floor(run.goal))

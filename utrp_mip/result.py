@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from instances.errors import InputError
+from instances.formats.writing import csv_bytes, route_text
 from instances.network import Instance
 from instances.rules import Rules
 from instances.solution import Solution
@@ -17,9 +18,11 @@ from utrp_mip.saving import write_atomically
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 FORMAT_VERSION = 1
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+_COLUMNS = ("operator_cost", "att", "d0", "d1", "d2", "dun", "proven", "lower_bound")
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +52,7 @@ class Result:
     goal: dict[str, Any] | None = None
     options: dict[str, Any] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
+    open_regions: list[dict[str, Any]] = field(default_factory=list)
     proofs: list[dict[str, Any]] = field(default_factory=list)
     instance: Instance | None = field(default=None, compare=False)
 
@@ -69,22 +73,44 @@ class Result:
             )
         return min(self.solutions, key=lambda s: (not s.feasible, s.att))
 
+    @property
+    def title(self) -> str:
+        """The network and the rules, in a line."""
+        return f"{self.network.get('name', 'network')}: {self.rules}"
+
+    def hypervolume(self, reference: tuple[float, float] | None = None) -> float:
+        """The area that the route sets dominate, up to a reference (operator cost, att).
+
+        Fronts compare only under one reference. The default is 10% beyond this front's ends.
+        """
+        import moocore
+
+        points = [(s.operator_cost, s.att) for s in self.solutions if s.feasible]
+        if not points:
+            return 0.0
+        worst = [1.1 * max(scores) for scores in zip(*points, strict=True)]
+        return float(moocore.hypervolume(points, ref=worst if reference is None else reference))
+
+    def plot(self, path: str | PathLike[str] | None = None, *, ax: Axes | None = None) -> Axes:
+        """Draw the result with Matplotlib, and save it if given a .png, .svg or .pdf path."""
+        from utrp_mip.plots.figure import plot
+
+        return plot(self, None if path is None else Path(path), ax)
+
     def to_frame(self) -> pd.DataFrame:
         """One row per route set."""
         import pandas as pd
 
-        columns = [
-            "operator_cost",
-            "att",
-            "d0",
-            "d1",
-            "d2",
-            "dun",
-            "proven",
-            "lower_bound",
-            "routes",
-        ]
+        columns = [*_COLUMNS, "routes"]
         return pd.DataFrame([vars(solution) for solution in self.solutions], columns=columns)
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Write one row per route set, with its routes in one cell."""
+        rows = [
+            (*(getattr(s, name) for name in _COLUMNS), "; ".join(map(route_text, s.routes)))
+            for s in self.solutions
+        ]
+        write_atomically(Path(path), csv_bytes([(*_COLUMNS, "routes"), *rows]))
 
     def to_dict(self) -> dict[str, Any]:
         """The saved form. JSON has no infinity, so an infinite score or limit becomes None."""

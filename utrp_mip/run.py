@@ -6,7 +6,7 @@ from heuristics.archive import Archive
 from heuristics.search import Search
 from heuristics.stopping import Stop
 from heuristics.workers import Workers
-from instances.goal import Candidate, Goal
+from instances.goal import Goal
 from instances.network import Routes
 from instances.problem import Problem
 from utrp_mip.bounds import Bounds
@@ -29,7 +29,7 @@ class Run:
     method: str = "auto"  # The one in use.
     engine: EngineChoice | None = None
     stage: str = "starting"
-    shown: list[Candidate] | None = None  # The points of a front that were asked for, if not all.
+    finish_estimate: float | None = None  # On the clock of `stop`.
     notes: list[str] = field(default_factory=list)
 
     def search(self, stop: Stop) -> Search:

@@ -7,6 +7,15 @@ from pathlib import Path
 from instances.errors import InputError
 
 
+def picture_format(path: Path) -> str:
+    """The format that a picture's file name asks for."""
+    if (suffix := path.suffix.lower()) not in (".png", ".svg", ".pdf"):
+        raise InputError(
+            f"cannot tell what kind of picture {path} is; end it in .png, .svg or .pdf"
+        )
+    return suffix[1:]
+
+
 def check_writable(path: Path) -> None:
     """Raise an error now, before a long run, if `path` could not be written after it."""
     if path.is_dir():

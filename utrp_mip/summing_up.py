@@ -13,9 +13,11 @@ from instances.network import Instance
 from instances.problem import Problem
 from instances.rules import Rules
 from instances.solution import Solution, score
+from utrp_mip.exact.front import corners
 from utrp_mip.exact.optimum import ties_are_settled
 from utrp_mip.result import Result, finite
 from utrp_mip.run import Run
+from utrp_mip.subsets import distinct, spread, supported
 
 _RECORDED_OPTIONS = ("method", "solver", "time_limit", "iterations", "seed", "sweep", "points")
 
@@ -23,8 +25,7 @@ _RECORDED_OPTIONS = ("method", "solver", "time_limit", "iterations", "seed", "sw
 def sum_up(run: Run, seconds: float, *, interrupted: bool = False) -> Result:
     """The result so far. It is valid at any moment of a run."""
     problem, options = run.problem, run.options
-    assert run.goal is not None
-    found = _optimum(run, run.goal)
+    found = _optimum(run, run.goal) if run.goal else _front(run)
     found["notes"] = [*run.notes, *found.get("notes", ())]
     engine = run.engine if run.method == "exact" else None
     return Result(
@@ -94,6 +95,63 @@ def _optimum(run: Run, goal: Goal) -> dict[str, Any]:
         "solutions": [solution],
         **gap(value, value if proven else floor),
     }
+
+
+def _front(run: Run) -> dict[str, Any]:
+    bounds, options = run.bounds, run.options
+    points = run.archive.candidates()
+    if not points:
+        return _optimum(run, Goal()) | {"command": "pareto", "goal": None}
+    complete = all(bounds.settles(*corner) for corner in corners(bounds, points))
+    shown = every = distinct(run.problem, points)
+    notes = []
+    if options.sweep == "weighted":
+        shown = supported(shown)
+        notes.append("a weighted sweep finds supported points only: others may lie between them")
+    elif options.points and options.points < len(shown):
+        shown = spread(shown, options.points)
+        notes.append(f"these are {len(shown)} evenly spread points, not the whole front")
+
+    def solution(point: Candidate) -> Solution:
+        within = Goal(max_cost=point.cost)
+        floor = point.att if complete or bounds.proves(within, point) else bounds.floor(within)
+        proven = complete or bounds.nothing_dominates(point)
+        return replace(
+            checked(run.problem, point), proven=proven, lower_bound=point.att if proven else floor
+        )
+
+    cheapest, quickest = shown[0], shown[-1]
+    att_bound = (
+        quickest.att if complete or bounds.proves(Goal(), quickest) else bounds.floor(Goal())
+    )
+    none_cheaper = complete or bounds.settles(bounds.cheaper_than(cheapest), math.inf)
+    whole = complete and len(shown) == len(every)
+    return {
+        "command": "pareto",
+        "status": "optimal" if whole else "feasible",
+        "solutions": [solution(point) for point in shown],
+        "open_regions": [] if whole else _open_regions(run, shown),
+        "att_bound": att_bound,
+        "operator_cost_bound": cheapest.cost if none_cheaper else bounds.floor(Goal(0, 1)),
+        "notes": notes,
+        **gap(quickest.att, att_bound),
+    }
+
+
+def _open_regions(run: Run, points: list[Candidate]) -> list[dict[str, Any]]:
+    """The boxes in which a route set that no point dominates may still lie."""
+    bounds = run.bounds
+    edges = zip([None, *points], [*points, None], corners(bounds, points), strict=True)
+    return [
+        {
+            "min_operator_cost": before.cost if before else bounds.floor(Goal(0, 1)),
+            "max_operator_cost": after.cost if after else None,
+            "min_att": bounds.floor(corner.goal),
+            "max_att": before.att if before else None,
+        }
+        for before, after, corner in edges
+        if not bounds.settles(*corner)
+    ]
 
 
 def gap(objective: float, bound: float) -> dict[str, Any]:

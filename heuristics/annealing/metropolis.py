@@ -17,7 +17,7 @@ from heuristics.moves import NONE, exchange, propose
 from heuristics.space import Space, count_islands, plan_cost, route_cost
 from instances.jit import helper, kernel
 from instances.plans import SIZE, Plan
-from instances.sweep import Tables, att_of
+from instances.sweep import Tables, att_below
 
 _MOVES_PER_LEVEL = 128  # Between changes of temperature and fines.
 _FINE_STEP = 1.02
@@ -188,9 +188,9 @@ def walk(
             if lost == NOTHING or (lost == LINK and count_islands(space, plan) == 1):
                 att = state.att
                 if att_counts or shelf.used[0] == 0 or cost < shelf.cost[0] * (1 - 1e-9):
-                    att = att_of(tables, plan)
+                    att = att_below(tables, plan, allowed)
                     state.scored += 1
-                    if att < att_to_beat(shelf, cost * (1 - 1e-9)):
+                    if att <= allowed and att < att_to_beat(shelf, cost * (1 - 1e-9)):
                         offer(shelf, plan, att, plan_cost(space, plan))
                 if att <= allowed:
                     if att != state.att:

@@ -51,7 +51,7 @@ def test_impossible_rules_exit_with_3():
         ("solve nowhere --routes 2", "nowhere"),
         ("solve mandl --routes 2 --weights 1", "two numbers"),
         ("solve mandl --routes 2 --out no/such/folder.json", "cannot write"),
-        ("solve mandl --routes 2 --max-stops many", "many"),
+        ("solve mandl --routes 2 --max-stops many", "--max-stops"),
     ],
 )
 def test_bad_input_exits_with_2(arguments, message, tmp_path):

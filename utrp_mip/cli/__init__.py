@@ -18,7 +18,7 @@ from utrp_mip.cli.output import INTERRUPTED
 BAD_INPUT = 2
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (designing.solve, inspecting.evaluate, inspecting.info):
+for command in (designing.solve, designing.pareto, inspecting.evaluate, inspecting.info):
     app.command()(grouped(command))
 
 

@@ -32,3 +32,21 @@ def solve(
         return utrp_mip.solve(instance, rules, **goal.keywords(), **run.keywords())
 
     deliver(compute, output)
+
+
+def pareto(
+    network: Network,
+    rule_flags: RuleFlags,
+    run: RunFlags,
+    output: OutputFlags,
+    points: Annotated[int | None, flag("Front", "N", "Only so many, evenly spread.")] = None,
+    sweep: Annotated[
+        str, flag("Front", "epsilon|weighted", "A weighted sweep finds supported points only.")
+    ] = "epsilon",
+) -> None:
+    """Find the trade-off between operator cost and journey time."""
+    instance, rules = read_network(network), rule_flags.rules()
+    deliver(
+        lambda: utrp_mip.pareto(instance, rules, points=points, sweep=sweep, **run.keywords()),
+        output,
+    )

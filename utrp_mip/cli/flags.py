@@ -96,6 +96,10 @@ class OutputFlags:
 
     json: Annotated[bool, flag("Output", None, "Print only the result, as JSON.", "--json")] = False
     out: Annotated[Path | None, flag("Output", "FILE", "Save the result as JSON.")] = None
+    csv: Annotated[Path | None, flag("Output", "FILE", "Save a row per route set.", "--csv")] = None
+    plot: Annotated[Path | None, flag("Output", "FILE", "Save a picture: .png, .svg or .pdf.")] = (
+        None
+    )
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

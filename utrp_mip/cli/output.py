@@ -10,7 +10,7 @@ import typer
 
 import utrp_mip
 from utrp_mip.cli.flags import OutputFlags
-from utrp_mip.saving import check_writable
+from utrp_mip.saving import check_writable, picture_format
 
 if TYPE_CHECKING:
     from utrp_mip import Instance, Result
@@ -31,8 +31,10 @@ def deliver(compute: Callable[[], Result], output: OutputFlags) -> None:
     """Compute a result, then print and save it, even after an interrupt. Exits with its code."""
     from utrp_mip.cli.tables import show
 
-    if output.out:
-        check_writable(output.out)
+    for path in filter(None, (output.out, output.csv, output.plot)):
+        check_writable(path)
+    if output.plot:
+        picture_format(output.plot)
     try:
         result = compute()
     except KeyboardInterrupt as interrupt:
@@ -40,8 +42,7 @@ def deliver(compute: Callable[[], Result], output: OutputFlags) -> None:
             raise
         result = interrupt.result
     try:
-        if output.out:
-            result.save(output.out)
+        _save(result, output)
     finally:
         if output.json:
             print(result.to_json())
@@ -50,3 +51,12 @@ def deliver(compute: Callable[[], Result], output: OutputFlags) -> None:
         else:
             show(result)
     raise typer.Exit(INTERRUPTED if result.interrupted else _EXIT_CODES[result.status])
+
+
+def _save(result: Result, output: OutputFlags) -> None:
+    if output.out:
+        (result.to_csv if output.out.suffix.lower() == ".csv" else result.save)(output.out)
+    if output.csv:
+        result.to_csv(output.csv)
+    if output.plot and result.solutions:
+        result.plot(output.plot)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from instances.breaches import counted
+from instances.formats.writing import route_text
+from instances.rules import counted
 from instances.scoring import route_total
 from instances.solution import Solution
 from utrp_mip.result import Result
@@ -13,7 +14,7 @@ _SHARES = ("d0", "d1", "d2", "dun")
 
 def show(result: Result) -> None:
     """Print a result."""
-    lines = [_heading(result), ""]
+    lines = [result.title, ""]
     if result.command != "pareto" and len(result.solutions) == 1:
         lines += [*_routes(result), "", *_scores(result.best), ""]
     elif result.solutions:
@@ -49,26 +50,12 @@ def _columns(rows: Sequence[Sequence[str]], alignment: str) -> Iterator[str]:
         yield "  ".join(f"{cell:{a}{w}}" for cell, a, w in zip(row, alignment, widths, strict=True))
 
 
-def _heading(result: Result) -> str:
-    rules, parts = result.rules, []
-    if rules.routes is not None:
-        fewest, most = rules.route_range
-        parts.append(f"{f'{fewest} to ' if fewest < most else ''}{counted(most, 'route')}")
-    if rules.max_stops is not None:
-        parts.append(f"{rules.min_stops} to {rules.max_stops} stops each")
-    elif rules.min_stops > 2:
-        parts.append(f"{rules.min_stops} or more stops each")
-    parts.append(f"transfer penalty {rules.transfer_penalty:g}")
-    return f"{result.network['name']}: {', '.join(parts)}"
-
-
 def _routes(result: Result) -> Iterator[str]:
     assert result.instance is not None
     routes = result.best.routes
-    joint = "-" if all(str(stop).isdigit() for route in routes for stop in route) else " > "
     times = [route_total(result.instance.time, r) for r in result.instance.to_indices(routes)]
     rows = [
-        (str(number), f"{round(time, 2):g}", joint.join(map(str, route)))
+        (str(number), f"{round(time, 2):g}", route_text(route))
         for number, (route, time) in enumerate(zip(routes, times, strict=True), 1)
     ]
     return _columns([("route", "time", "stops"), *rows], ">><")
@@ -125,6 +112,15 @@ def _verdict(result: Result) -> str:
         return f"Proven infeasible {how}."
     if result.status == "unknown":
         return f"{halt}Nothing found {how}."
+    if result.command == "pareto":
+        points = counted(len(result.solutions), "point")
+        if result.status == "optimal":
+            return f"{halt}Proven complete: {points} {how}."
+        proven = sum(solution.proven for solution in result.solutions)
+        return (
+            f"{halt}{points}, {proven} proven {how}. Lower bounds: att {result.att_bound:.6f} "
+            f"(gap {result.gap:.2%}), operator cost {_plain(result.operator_cost_bound)}."
+        )
     if result.status == "optimal":
         return f"{halt}Proven optimal {how}."
     return (

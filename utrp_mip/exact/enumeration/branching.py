@@ -4,7 +4,7 @@ from typing import Any
 
 from instances.jit import helper, kernel
 from instances.plans import SIZE
-from instances.sweep import Tables, att_of
+from instances.sweep import Tables, att_below
 from utrp_mip.exact.enumeration.bounds import appraise, may_hold_wanted, offers
 from utrp_mip.exact.enumeration.tree import Market, Tree, Wanted
 
@@ -103,7 +103,7 @@ def is_wanted(market: Market, tree: Tree, depth: int, wanted: Wanted, tables: Ta
             plan[slot, column] = market.routes[route, column]
         if slot >= max(node.chosen, market.fewest):
             plan[slot, SIZE] = 0
-    att = att_of(tables, plan)
+    att = att_below(tables, plan, wanted.max_att)
     return att <= wanted.max_att and att + wanted.cost_weight * cost <= wanted.limit
 
 
