@@ -13,7 +13,7 @@ from instances.errors import InputError, TooLargeError
 from instances.graphs import components
 
 if TYPE_CHECKING:
-    from instances.network import Floats, Instance
+    from instances.network import Floats, Instance, Label
 
 MAX_STOPS = 5_000
 
@@ -78,6 +78,11 @@ def lists(routes: Iterable[Sequence[Hashable]]) -> list[list[Hashable]]:
         return [list(row) for row in rows]
     except TypeError:
         raise problem from None
+
+
+def plain_labels(labels: Iterable[Hashable]) -> tuple[Label, ...]:
+    """Labels that JSON can hold: whole numbers stay numbers, all else becomes text."""
+    return tuple(int(x) if isinstance(x, int | np.integer) else str(x) for x in labels)
 
 
 def check_network(instance: Instance) -> None:

@@ -44,7 +44,11 @@ class Instance:
     geographic: bool = False
     name: str = "network"
     source: str | None = None
-    notes: tuple[str, ...] = field(default=())
+    read_options: dict[str, Any] = field(default_factory=dict)  # To read `source` again.
+    notes: tuple[str, ...] = ()
+    modelled_demand: bool = False  # Made up by a model, which every output must say.
+    stop_names: tuple[str, ...] | None = None  # For display, where labels are only codes.
+    current_routes: tuple[tuple[Label, ...], ...] = ()  # Today's routes, if the source has them.
 
     def __post_init__(self) -> None:
         checks.check_network(self)
@@ -75,7 +79,7 @@ class Instance:
         trips = checks.square("demand", demand, size)
         np.fill_diagonal(trips, 0)
         return cls(
-            labels=_plain_labels(range(size) if labels is None else labels),
+            labels=checks.plain_labels(range(size) if labels is None else labels),
             time=_both_ways(times, linked),
             cost=_both_ways(costs, linked),
             demand=trips,
@@ -183,8 +187,3 @@ class Instance:
 
 def _both_ways(values: Floats, linked: NDArray[np.bool_]) -> Floats:
     return np.where(linked, values, np.where(linked.T, values.T, np.inf))
-
-
-def _plain_labels(labels: Iterable[Hashable]) -> tuple[Label, ...]:
-    """Labels that JSON can hold: whole numbers stay numbers, all else becomes text."""
-    return tuple(int(x) if isinstance(x, int | np.integer) else str(x) for x in labels)

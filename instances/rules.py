@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+from instances.checks import lists, plain_labels
 from instances.errors import InputError
 
 MAX_ROUTES = 10_000
@@ -37,20 +38,34 @@ class Rules:
     """What makes a route set feasible, and what a transfer costs a passenger.
 
     `routes` is a count, or an inclusive range as `(2, 8)` or `"2-8"`. Only `evaluate` can do
-    without it.
+    without it. `max_route_time` caps the time from end to end, in each direction driven.
+    `one_way` routes are ridden only as listed, and with `allow_cycles` a route may call at a stop
+    again. `keep` lists routes, in stop labels, that must be in the set. They count among the
+    routes, and need keep no other rule.
     """
 
     routes: int | tuple[int, int] | str | None = None
     min_stops: int = 2
     max_stops: int | None = None
     transfer_penalty: float = 5.0
+    max_route_time: float | None = None
+    one_way: bool = False
+    allow_cycles: bool = False
+    keep: Any = ()
 
     def __post_init__(self) -> None:
         tidy: dict[str, Any] = {
             "routes": _counts(self.routes),
             "min_stops": whole("min_stops", self.min_stops, 2),
             "transfer_penalty": amount("transfer_penalty", self.transfer_penalty),
+            "keep": tuple(plain_labels(route) for route in lists(self.keep or ())),
         }
+        for name in ("one_way", "allow_cycles"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}")
+            tidy[name] = bool(getattr(self, name))
+        if self.max_route_time is not None:
+            tidy["max_route_time"] = amount("max_route_time", self.max_route_time, positive=True)
         if self.max_stops is not None:
             tidy["max_stops"] = whole("max_stops", self.max_stops, 2)
             if self.max_stops < self.min_stops:
@@ -69,6 +84,10 @@ class Rules:
             parts.append(f"{self.min_stops} to {self.max_stops} stops each")
         elif self.min_stops > 2:
             parts.append(f"{self.min_stops} or more stops each")
+        if self.max_route_time is not None:
+            parts.append(f"at most {self.max_route_time:g} minutes long")
+        parts += ["one way"] * self.one_way + ["cycles allowed"] * self.allow_cycles
+        parts += [f"{len(self.keep)} kept"] * bool(self.keep)
         return ", ".join([*parts, f"transfer penalty {self.transfer_penalty:g}"])
 
     @property

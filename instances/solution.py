@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +33,10 @@ class Solution:
     lower_bound: float | None = None
     broken_rules: list[str] = field(default_factory=list)
     name: str | None = None
+    frequencies: list[float] | None = None  # Vehicles per hour on each route.
+    fleet: float | None = None
+    passenger_time: float | None = None
+    service: dict[str, Any] | None = None  # Further measures of a plan with frequencies.
 
     @property
     def feasible(self) -> bool:

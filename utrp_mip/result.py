@@ -53,6 +53,7 @@ class Result:
     options: dict[str, Any] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     open_regions: list[dict[str, Any]] = field(default_factory=list)
+    baseline: dict[str, Any] | None = None
     proofs: list[dict[str, Any]] = field(default_factory=list)
     instance: Instance | None = field(default=None, compare=False)
 

@@ -180,7 +180,12 @@ def describe(goal: Goal) -> dict[str, Any]:
 
 def provenance(instance: Instance) -> dict[str, Any]:
     """The fields of a result that say which network it is for, and what made it."""
-    network = {"name": instance.name, "source": instance.source, "hash": instance.fingerprint}
+    network: dict[str, Any] = {
+        "name": instance.name,
+        "source": instance.source,
+        "hash": instance.fingerprint,
+    }
+    network |= {"read_options": instance.read_options, "modelled_demand": instance.modelled_demand}
     return {"instance": instance, "network": network, "versions": dict(_versions())}
 
 
