@@ -85,33 +85,39 @@ class MipEngine:
         return self._relaxation
 
     def _bound(self, relaxation: Relaxation, question: Question, stop: Stop) -> Program:
-        """Bound the question by linear programs, and fix the columns that they price out."""
+        """The program to search, once linear programs have refined it and fixed what they can."""
         for rounds_left in reversed(range(_LP_ROUNDS)):
-            full = relaxation.program(question.goal, question.scale, question.cuts, stop)
-            question.fixed = full = inherit(full, question.fixed)
-            program, kept = full.compact()
-            if program.plainly_infeasible():
-                question.learn(math.inf)
+            program = relaxation.program(question.goal, question.scale, question.cuts, stop)
+            program = inherit(program, question.fixed)
+            if (solved := self._solve_lp(program, question, stop)) is None:
                 break
-            reports = list(
-                self._process.run(Job("highs", program.relaxed(), threads=self._threads), stop)
-            )
-            heed(stop)
-            _, point, duals = reports[-1]
-            if point is None or duals is None:  # Infeasible, which the MIP solver will confirm.
-                break
-            bound, reduced = dual_bound(program, duals)
-            question.learn(bound)
-            if question.settled:
-                break
-            room = question.cutoff - bound
-            question.fixed = fix(full, relaxation.whole(full), _spread(reduced, kept), room)
-            if not (rounds_left and relaxation.counts_att(question.goal)):
-                break
-            if not (coarse := relaxation.journeys.overflowing(_spread(point, kept))):
+            point, reduced, bound = solved
+            program = fix(program, relaxation.whole(program), reduced, question.cutoff - bound)
+            question.fixed = program
+            coarse = relaxation.overflowing(question.goal, point)
+            if not (coarse and rounds_left):
                 break
             relaxation.journeys.refine(coarse)
-        return question.fixed or full
+        return program
+
+    def _solve_lp(
+        self, full: Program, question: Question, stop: Stop
+    ) -> tuple[Vector, Vector, float] | None:
+        """The point, reduced costs and bound; None if this settles the question or fails."""
+        program, kept = full.compact()
+        if program.plainly_infeasible():
+            question.learn(math.inf)
+            return None
+        job = Job("highs", program.relaxed(), threads=self._threads)
+        reports = list(self._process.run(job, stop))
+        if not reports:
+            raise Stopped
+        _, point, duals = reports[-1]
+        if point is None or duals is None:  # If it is infeasible, the MIP solver will confirm it.
+            return None
+        bound, reduced = dual_bound(program, duals)
+        question.learn(bound)
+        return None if question.settled else (_spread(point, kept), _spread(reduced, kept), bound)
 
     def _search(
         self,
@@ -122,41 +128,35 @@ class MipEngine:
         found: Callable[[Candidate], object],
     ) -> None:
         """Solve the MIP once. Unless that settles the question, make sure that it has changed."""
-        target, point, candidate = question.target, None, None
+        goal, target, point, candidate = question.goal, question.target, None, None
         underpriced: dict[Pair, float] = {}
         with closing(self._solutions(program, question, stop)) as solutions:
             for point in solutions:
-                if (candidate := self._problem.candidate(relaxation.routes(point))) is None:
-                    continue
-                low = {}
-                if relaxation.counts_att(question.goal):
-                    low = relaxation.journeys.underpriced(candidate.routes)
-                underpriced |= {p: max(time, underpriced.get(p, 0)) for p, time in low.items()}
-                if not (low and self._changes.att):  # Else it may break the user's limit on att.
-                    question.offer(candidate)
-                    found(candidate)
+                if candidate := self._problem.candidate(relaxation.routes(point)):
+                    low = relaxation.underpriced(goal, candidate.routes)
+                    underpriced |= {p: max(time, underpriced.get(p, 0)) for p, time in low.items()}
+                    if not (low and self._changes.att):  # Else it may break a user's limit on att.
+                        question.offer(candidate)
+                        found(candidate)
         relaxation.journeys.refine(underpriced)
         if self._changes.journeys and candidate and point is not None and not stop.reached():
-            _check_quickest(program.objective @ point / question.scale, question.goal, candidate)
+            _check_quickest(float(program.objective @ point) / question.scale, goal, candidate)
         if question.settled or underpriced or question.target < target:
             return
         heed(stop)
         if point is None:
             raise solvers.SolverError(f"the solver {self._solver} gave neither solution nor proof")
         # Tolerances let through a set that is not wanted.
-        if candidate and candidate.cost > loosen(question.goal.max_cost):
-            question.cuts.append(relaxation.without_as_dear(point))
-        else:
-            question.cuts.append(relaxation.without(point))
+        too_dear = candidate is not None and candidate.cost > loosen(goal.max_cost)
+        question.cuts.append(
+            (relaxation.without_as_dear if too_dear else relaxation.without)(point)
+        )
 
     def _solutions(
         self, full: Program, question: Question, stop: Stop
     ) -> Generator[Vector, None, None]:
         """The solver's solutions as they come. Its bounds go to the question."""
         program, kept = full.compact()
-        if program.plainly_infeasible():
-            question.learn(math.inf)
-            return
         job = Job(self._solver, program, question.cutoff, self._threads)
         with closing(self._process.run(job, stop)) as reports:
             for report in reports:

@@ -17,6 +17,7 @@ from utrp_mip.models.formulation import Formulation
 from utrp_mip.models.live import new_passengers, shares
 from utrp_mip.solvers.program import Rows, Vector
 
+_FIRST_DELAY = 2  # In transfer penalties: the delay that journeys tell apart at the start.
 _GROWTH = 1.5  # How much more delay a journey tells apart each time that it is refined.
 
 
@@ -35,8 +36,8 @@ class Journeys:
         self._passengers = new_passengers(form, problem)  # Apart, so the model is left as it was.
         self._shared: list[Rows] = []
         self._built: dict[Pair, _Journey] = {}
-        shortest = problem.instance.shortest_times
-        self._horizons = {pair: float(shortest[pair]) + problem.penalty for pair in problem.trips}
+        shortest, delay = problem.instance.shortest_times, _FIRST_DELAY * problem.penalty
+        self._horizons = {pair: float(shortest[pair]) + delay for pair in problem.trips}
 
     def rows(self, stop: Stop) -> list[Rows]:
         """All rows, after building any journey that is new or was refined."""

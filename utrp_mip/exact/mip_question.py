@@ -60,7 +60,7 @@ class Question:
             self.best = candidate
 
     def learn(self, bound: float) -> None:
-        """Take a scaled bound. Fixings and cutoffs hide what is past the cutoff, so it ends there."""
+        """Take a scaled bound, up to the cutoff: fixings and pruning hide what lies past it."""
         self.bound = max(self.bound, min(bound, self.cutoff) / self.scale - _DOUBT * self._margin)
 
     def answer(self) -> Answer:

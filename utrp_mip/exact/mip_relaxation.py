@@ -8,12 +8,12 @@ import pyomo.environ as pyo
 
 from heuristics.stopping import Stop
 from instances.goal import Goal
-from instances.network import Route
+from instances.network import Route, Routes
 from instances.problem import Problem
 from utrp_mip.exact.mip_columns import Columns, Terms
 from utrp_mip.exact.mip_journeys import GivenJourneys, Journeys
 from utrp_mip.exact.mip_question import round_down
-from utrp_mip.models.building import Model
+from utrp_mip.models.building import Model, Pair
 from utrp_mip.models.changes import Changes, inside
 from utrp_mip.models.formulation import Formulation
 from utrp_mip.solvers.program import Indices, Mask, Program, Rows, Vector
@@ -46,14 +46,10 @@ class Relaxation:
         columns.numbers(model.component_data_objects(pyo.Var, descend_into=False))
         self._design_size = len(columns)
 
-    def counts_att(self, goal: Goal) -> bool:
-        """Whether the program for this goal needs the passengers."""
-        return bool(goal.att_weight or goal.max_att < math.inf or self._changes.att)
-
     def program(self, goal: Goal, scale: float, cuts: list[Rows], stop: Stop) -> Program:
         """The goal's objective times `scale`, under its limits."""
         parts, att = [self._design, *cuts], Terms(np.empty(0, np.intp), np.empty(0))
-        if self.counts_att(goal):
+        if self._counts_att(goal):
             parts += self.journeys.rows(stop)
             att = self.journeys.att()
         if self._changes.att and not self._changes.journeys:
@@ -66,6 +62,14 @@ class Relaxation:
         objective[att.columns] += scale * goal.att_weight * att.entries
         objective[self._cost.columns] += scale * goal.cost_weight * self._cost.entries
         return Program(objective, *self._domains(goal, rows), rows)
+
+    def underpriced(self, goal: Goal, routes: Routes) -> dict[Pair, float]:
+        """The true times of the journeys that the goal's program prices too low."""
+        return self.journeys.underpriced(routes) if self._counts_att(goal) else {}
+
+    def overflowing(self, goal: Goal, point: Vector) -> dict[Pair, float]:
+        """The prices of the journeys that a fractional solution wants refined."""
+        return self.journeys.overflowing(point) if self._counts_att(goal) else {}
 
     def whole(self, program: Program) -> Mask:
         """The columns that need no fractions: everyone in a pair can take the same journey."""
@@ -88,6 +92,10 @@ class Relaxation:
         if np.array_equal(cost, cost.T):
             return self._one_falls(self._links, point)
         return self._one_falls(self._choices, point)
+
+    def _counts_att(self, goal: Goal) -> bool:
+        """Whether the program for this goal needs the passengers."""
+        return bool(goal.att_weight or goal.max_att < math.inf or self._changes.att)
 
     def _one_falls(self, counts: Indices, point: Vector, *excuses: int) -> Rows:
         """Some count is lower than at the point, unless an excuse is 1."""

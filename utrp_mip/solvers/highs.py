@@ -12,6 +12,8 @@ from utrp_mip.solvers.program import Job, Program, Report, Tell
 _Status = highspy.HighsModelStatus
 # Every objective here is bounded, and under a cutoff these all mean that nothing is within it.
 _NOTHING = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
+# These relaxations are tight and slow to re-solve, so cuts and strong branching do not repay.
+_LEAN_SEARCH = {"mip_lp_age_limit": 1, "mip_pool_soft_limit": 1, "mip_pscost_minreliable": 2}
 _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -58,7 +60,7 @@ def _solve_lp(highs: highspy.Highs) -> Report:
 
 
 def _solve_mip(highs: highspy.Highs, cutoff: float, tell: Tell) -> Report:
-    options: dict[str, Any] = {"mip_rel_gap": 0.0}
+    options: dict[str, Any] = {"mip_rel_gap": 0.0, **_LEAN_SEARCH}
     if cutoff < math.inf:  # The set to beat is usually the best, so looking for one wastes time.
         options |= {"objective_bound": cutoff, **_NO_HEURISTICS}
     for name, value in options.items():

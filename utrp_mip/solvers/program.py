@@ -70,7 +70,7 @@ class Program:
         return replace(self, integer=np.zeros_like(self.integer))
 
     def compact(self) -> tuple[Program, Mask]:
-        """The same without columns held at 0 or the rows that this empties; and the columns kept."""
+        """The same without columns held at 0 or rows left empty; and the columns kept."""
         kept = (self.lower != 0) | (self.upper != 0)
         row, column, entry, lower, upper = self.rows
         live = kept[column] & (entry != 0)

@@ -1,0 +1,120 @@
+"""Solver processes: silent, stoppable, and never left behind."""
+
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from contextlib import closing, suppress
+
+import numpy as np
+import psutil
+import pytest
+
+from heuristics.stopping import Stop
+from instances.errors import InputError
+from utrp_mip import solvers
+from utrp_mip.exact.mip_fixing import dual_bound
+from utrp_mip.solvers.process import SolverProcess
+from utrp_mip.solvers.program import Job, Program, Rows
+
+each_solver = pytest.mark.parametrize("solver", ["highs", "cbc"])
+
+# Take at least 3 from items of sizes 2, 2 and 3. The last alone is cheapest, at 5.
+EASY = Program(
+    np.array([3.0, 4, 5]),
+    np.zeros(3),
+    np.ones(3),
+    np.ones(3, bool),
+    Rows.of((3, [0, 1, 2], [2, 2, 3], np.inf)),
+)
+
+
+def endless():
+    """A market-split problem, which branch and bound does not finish."""
+    weights = np.random.default_rng(0).integers(0, 100, (8, 70))
+    halves = weights.sum(axis=1) // 2
+    rows = Rows.of(*((h, range(70), w, h) for w, h in zip(weights, halves, strict=True)))
+    return Program(np.ones(70), np.zeros(70), np.ones(70), np.ones(70, bool), rows)
+
+
+def until(condition):
+    for _ in range(3000):
+        if result := condition():
+            return result
+        time.sleep(0.01)
+    pytest.fail("it never happened")
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def family(worker, solver):
+    """The worker's processes, once the solver is among them."""
+    return [worker, *(until(worker.children) if solver == "cbc" else [])]
+
+
+@pytest.mark.parametrize("name", ["nonesuch", "", None])
+def test_unknown_solver_names_the_available_ones(name, capfd):
+    with pytest.raises(InputError, match="highs, cbc"):
+        solvers.check(name)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc", "appsi_highs"])
+def test_optimum_and_cutoff_in_silence(solver, capfd):
+    with closing(SolverProcess()) as process:
+        *_, best = process.run(Job(solver, EASY), Stop())
+        *_, nothing = process.run(Job(solver, EASY, cutoff=4.5), Stop())
+    assert best.point == pytest.approx([0, 0, 1])
+    assert best.bound == pytest.approx(5)
+    assert nothing.bound >= 4.5
+    assert capfd.readouterr() == ("", "")
+
+
+def test_any_duals_give_a_valid_bound():
+    assert all(dual_bound(EASY, np.array([dual]))[0] <= 5 for dual in np.linspace(-5, 5, 41))
+
+
+@each_solver
+def test_cancelling_from_another_thread_ends_every_process(solver):
+    stop, started = Stop(), []
+    with closing(SolverProcess()) as process:
+        worker = psutil.Process(process.start().pid)
+        threading.Thread(
+            target=lambda: (started.extend(family(worker, solver)), stop.cancel())
+        ).start()
+        assert all(report.bound < 70 for report in process.run(Job(solver, endless()), stop))
+        until(lambda: not any(map(alive, started)))
+
+
+@each_solver
+def test_a_killed_solver_is_reported_and_replaced(solver):
+    with closing(SolverProcess()) as process:
+        worker = psutil.Process(process.start().pid)
+        threading.Thread(target=lambda: family(worker, solver)[-1].kill()).start()
+        with pytest.raises(solvers.SolverError, match=f"{solver} failed"):
+            list(process.run(Job(solver, endless()), Stop()))
+        assert list(process.run(Job(solver, EASY), Stop()))[-1].bound == pytest.approx(5)
+
+
+@each_solver
+def test_solvers_die_with_their_parent(solver, tmp_path):
+    job = tmp_path / "job"
+    job.write_bytes(pickle.dumps(Job(solver, endless())))
+    script = (
+        "import pickle, sys; from heuristics.stopping import Stop;"
+        "from utrp_mip.solvers.process import SolverProcess;"
+        "list(SolverProcess().run(pickle.load(open(sys.argv[1], 'rb')), Stop()))"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, job]) as parent:
+        try:
+            worker = until(psutil.Process(parent.pid).children)[0]
+            started = family(worker, solver)
+            until(lambda: started[-1].cpu_times().user > 0.3)
+        finally:
+            parent.kill()
+    until(lambda: not any(map(alive, started)))
