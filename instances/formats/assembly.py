@@ -20,6 +20,7 @@ def assemble(
         lists.read_nodes(nodes, header, draft)
         draft.in_degrees |= _is_tntp(links)  # There, X and Y often are.
     _read_links(links, draft)
+    draft.check_has_links(links)
     draft.listed_in = draft.listed_in or links.name
     if nodes and not header:
         matrices.read_points(nodes, draft)
@@ -30,6 +31,7 @@ def assemble(
 
 def _read_links(table: Table, draft: Draft) -> None:
     if _is_tntp(table):
+        draft.in_file_order = draft.listed_in is not None
         tntp.read_net(table, draft)
     elif header := table.find_header(lists.LINKS, _LINK_COLUMNS):
         lists.read_links(table, header, draft)

@@ -2,12 +2,14 @@
 
 import re
 from array import array
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from instances.checks import check_size, some
 from instances.errors import InputError
+from instances.formats.spelling import Spellings
 from instances.formats.table import Table, unguarded
 from instances.network import Instance, Label
 
@@ -26,25 +28,45 @@ class Draft:
         self.notes = [] if notes is None else notes
         self.stops: dict[str, int] = {}
         self.listed_in: str | None = None
+        self.in_file_order = True  # False once stops are known only from a list of links.
         self.non_terminals: set[int] = set()
         self.points: dict[int, tuple[float, float]] = {}
         self.in_degrees = False  # Whether the points claim to be longitude and latitude.
         self.sources: list[str] = []
+        self._spellings = Spellings()
         self._links: dict[tuple[int, int], tuple[float, float, int]] = {}
         self._pairs, self._trips = array("q"), array("d")
 
     def stop(self, table: Table, line: int, cell: str) -> int:
         """The index of the stop that a cell names."""
-        if (index := self.stops.get(name := unguarded(cell))) is not None:
-            return index
+        if cell[:1] == "'":
+            cell = unguarded(cell)
+        index = self.stops.get(cell)
+        return self._unfamiliar_stop(table, line, cell) if index is None else index
+
+    def row_order(self, table: Table) -> list[str]:
+        """The stops that the rows of a table without labels stand for."""
+        if self.in_file_order:
+            return list(self.stops)
+        labels = as_labels(list(self.stops))
+        if isinstance(labels[0], str):
+            raise InputError(
+                f"{table.name} does not say which stop each row is for; label its rows, "
+                "or list the stops in that order in a nodes table"
+            )
+        return [str(label) for label in sorted(labels)]
+
+    def _unfamiliar_stop(self, table: Table, line: int, name: str) -> int:
         if not name:
             raise table.error(line, "a stop is missing; fill it in, or remove the row")
+        if len(self._spellings.labels) < len(self.stops):
+            for label in islice(self.stops, len(self._spellings.labels), None):
+                self._spellings.add(label)
+        if known := self._spellings.find(name, any_case=self.listed_in is not None):
+            return self.stops[known]
         if self.listed_in is None:
             check_size(len(self.stops) + 1)
             return self.stops.setdefault(name, len(self.stops))
-        alike = [i for known, i in self.stops.items() if known.casefold() == name.casefold()]
-        if len(alike) == 1:
-            return alike[0]
         raise table.error(
             line,
             f"stop {name!r} is not in {self.listed_in}, whose stops are {some(self.stops)}; "
@@ -100,9 +122,14 @@ class Draft:
         except InputError as error:
             raise type(error)(f"{' and '.join(self.sources)}: {error}") from None
 
+    def check_has_links(self, table: Table) -> None:
+        """Call this once the links are read, before the demand finds its stops unknown."""
+        if not self._links:
+            raise InputError(f"{table.name} holds no links; give each a from, a to and a time")
+
     def _demand(self) -> Any:
-        size, pairs = len(self.stops), np.array(self._pairs, np.int64)
-        demand = np.bincount(pairs, np.array(self._trips), size * size).reshape(size, size)
+        size, pairs = len(self.stops), np.asarray(self._pairs, np.int64)
+        demand = np.bincount(pairs, np.asarray(self._trips), size * size).reshape(size, size)
         if repeats := len(pairs) - np.count_nonzero(demand):
             self.notes.append(
                 f"demand rows that repeat a pair of stops were added up ({repeats:,})"
@@ -120,6 +147,5 @@ class Draft:
     def _plausible_degrees(self) -> bool:
         """Some files head plain grid numbers "lat" and "lon". No bus network spans 5 degrees."""
         points = np.array(list(self.points.values())).reshape(-1, 2)
-        return bool(
-            len(points) and (abs(points) <= (180, 90)).all() and np.ptp(points, axis=0).max() < 5
-        )
+        in_range = (abs(points) <= (180, 90)).all()
+        return bool((points % 1).any() and in_range and np.ptp(points, axis=0).max() < 5)

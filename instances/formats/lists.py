@@ -2,6 +2,8 @@
 
 import math
 
+from instances.checks import some
+from instances.errors import InputError
 from instances.formats.draft import Draft
 from instances.formats.table import Header, Table
 
@@ -87,6 +89,9 @@ def read_nodes(table: Table, header: Header, draft: Draft) -> None:
             if not _FLAGS[flag.casefold()]:
                 draft.non_terminals.add(stop)
             blank += [name] * (not flag)
+    if not lines:
+        raise InputError(f"{table.name} lists no stops; add them, or remove the table")
+    _note_unused(table, header, draft)
     if blank:
         draft.notes.append(f"stops with a blank terminal cell are not terminals ({len(blank)})")
     draft.listed_in = table.name
@@ -102,6 +107,8 @@ def read_point(table: Table, line: int, x: str, y: str) -> tuple[float, float]:
 
 def read_links(table: Table, header: Header, draft: Draft) -> None:
     """Links, listed once or both ways."""
+    _note_unused(table, header, draft)
+    draft.in_file_order = draft.listed_in is not None
     for line, (a, b, minutes, price) in table.records(header, ("from", "to", "time", "cost")):
         ends = draft.stop(table, line, a), draft.stop(table, line, b)
         time = table.amount(line, minutes, "travel time")
@@ -111,6 +118,13 @@ def read_links(table: Table, header: Header, draft: Draft) -> None:
 
 def read_demand(table: Table, header: Header, draft: Draft) -> None:
     """Trips, in the direction listed."""
+    _note_unused(table, header, draft)
     for line, (a, b, trips) in table.records(header, ("from", "to", "demand")):
         ends = draft.stop(table, line, a), draft.stop(table, line, b)
         draft.add_trips(*ends, table.amount(line, trips, "demand"))
+
+
+def _note_unused(table: Table, header: Header, draft: Draft) -> None:
+    """A misspelt cost or terminal column would otherwise be lost without a word."""
+    if unused := header.unused():
+        draft.notes.append(f"in {table.name}, these columns were not used: {some(unused)}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.checks import check_size
+from instances.checks import check_size, some
 from instances.errors import InputError
 from instances.formats.draft import Draft
 from instances.formats.lists import read_point
@@ -51,22 +51,48 @@ def find_matrix(table: Table) -> Matrix | None:
         for columns in (header[1:], header):  # The corner cell may be left out.
             plain = columns is not header and header[0] and _is_number(header[0])
             square = len(set(names)) == len(names) > 1 and sorted(columns) == sorted(names)
-            if square and (not plain or all(_is_zero(row, columns) for _, row in body)):
+            if square and (not plain or _count_up(columns, body)):
                 return Matrix(table, columns, body, labelled=True)
         if len(header) > 1 and all(map(_is_number, header)) and header[0]:
-            rows = rows[start:]
-            if len(rows) != len(header) and len(rows) != len(cells):
-                return None
-            names = [str(stop) for stop in range(len(rows))]
-            body = [(line, [name, *row]) for name, (line, row) in zip(names, rows, strict=True)]
-            return Matrix(table, names, body, labelled=False)
+            return _unlabelled(table, rows[start:])
+        _check_labels_agree(table, rows[start][0], header[1:], names)
     return None
 
 
-def _is_zero(row: list[str], columns: list[str]) -> bool:
-    """Whether a labelled row has nothing on the diagonal; tells labels from a row of numbers."""
-    diagonal = row[columns.index(row[0]) + 1 :][:1]
-    return diagonal in ([], [""], ["0"]) and columns == sorted(columns, key=lambda c: (len(c), c))
+def _count_up(columns: list[str], body: list[Row]) -> bool:
+    """Whether numbers beside a corner that is a number too are labels, and not a row of values."""
+    counts = [[str(n + first) for n in range(len(columns))] for first in (0, 1)]
+    diagonal = (row[columns.index(row[0]) + 1 :][:1] for _, row in body)
+    return columns in counts and all(cell in ([], [""], ["0"]) for cell in diagonal)
+
+
+def _check_labels_agree(table: Table, line: int, columns: list[str], names: list[str]) -> None:
+    """Labels that nearly agree are no title: the rows' labels must not be read as values."""
+    shared = set(columns) & set(names)
+    if len(shared) > max(len(columns) / 2, 1):
+        top, side = Counter(columns), Counter(names)
+        odd = some(map(repr, (top - side) + (side - top) or top - Counter(shared)))
+        raise table.error(
+            line, f"the columns and rows of the matrix differ in {odd}; give each stop one of each"
+        )
+
+
+def _unlabelled(table: Table, rows: list[Row]) -> Matrix | None:
+    first = rows[0][1]
+    if len(rows) not in (len(first), len(_trimmed(first))):
+        return None
+    # Three links with no header are square too, but have no zeros down the diagonal.
+    if len(rows) == 3 and all(
+        _is_positive(row[i : i + 1]) for i, (_, row) in enumerate(rows[1:], 1)
+    ):
+        return None
+    names = [str(stop) for stop in range(len(rows))]
+    body = [(line, [name, *row]) for name, (line, row) in zip(names, rows, strict=True)]
+    return Matrix(table, names, body, labelled=False)
+
+
+def _is_positive(cells: list[str]) -> bool:
+    return any(digit in "123456789" for cell in cells for digit in cell)
 
 
 def _values(matrix: Matrix, draft: Draft, what: str) -> tuple[Floats, dict[int, int]]:
@@ -78,10 +104,13 @@ def _values(matrix: Matrix, draft: Draft, what: str) -> tuple[Floats, dict[int, 
             raise InputError(
                 f"{table.name} has {size} rows, but {draft.listed_in} has {len(draft.stops)} stops"
             )
-        names = list(draft.stops)
+        names = draft.row_order(table)
+        if names != matrix.columns:
+            draft.notes.append(f"the rows of {table.name} were read as stops {some(names)}")
     stops = dict(
         zip(matrix.columns, (draft.stop(table, matrix.rows[0][0], n) for n in names), strict=True)
     )
+    _note_short_rows(matrix, draft)
     values, lines = np.full((len(draft.stops),) * 2, np.nan), {}
     for line, (name, *cells) in matrix.rows:
         if any(cells[size:]) or (len(cells) < size and not matrix.labelled):
@@ -100,6 +129,15 @@ def _values(matrix: Matrix, draft: Draft, what: str) -> tuple[Floats, dict[int, 
     return values, lines
 
 
+def _note_short_rows(matrix: Matrix, draft: Draft) -> None:
+    """A line may leave out its last blanks, or may have lost a cell. Sheets never store them."""
+    short = [line for line, cells in matrix.rows if len(cells) <= len(matrix.columns)]
+    if short and matrix.table.unit == "line":
+        draft.notes.append(
+            f"in {matrix.table.name}, lines that end early were filled with blanks: {some(short)}"
+        )
+
+
 def read_times(matrix: Matrix, draft: Draft) -> None:
     """Links from a matrix. A missing one is blank, Inf, 0, or one huge repeated value."""
     times, lines = _values(matrix, draft, "travel time")
@@ -110,7 +148,10 @@ def read_times(matrix: Matrix, draft: Draft) -> None:
     if len(counts) > 1:
         *_, slowest, huge = sorted(counts)
         others = any(found.any() for found in marks.values())
-        if counts[huge] > 1 and huge >= _HUGE * slowest and (huge >= 999 or not others):
+        stands_out = counts[huge] > 1 and huge >= _HUGE * slowest and (huge >= 999 or not others)
+        if stands_out and marks["Inf"].any():  # Whoever writes Inf needs no stand-in for it.
+            draft.notes.append(f"in {matrix.table.name}, {huge:.12g} was read as a travel time")
+        elif stands_out:
             marks[f"{huge:.12g}"] = between == huge
             linked &= times != huge
     used = [mark for mark, found in marks.items() if found.any()]
@@ -139,5 +180,6 @@ def read_points(table: Table, draft: Draft) -> None:
             f"{len(draft.stops)} stops; it has {len(rows)}"
         )
     draft.points = {
-        stop: read_point(table, line, *cells) for stop, (line, cells) in enumerate(rows)
+        draft.stops[name]: read_point(table, line, *cells)
+        for name, (line, cells) in zip(draft.row_order(table), rows, strict=True)
     }

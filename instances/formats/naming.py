@@ -23,12 +23,16 @@ _ROLES = {
     },
 }
 _FILLERS = {"matrix", "table", "travel", "list"}.union(*_ROLES.values())
+_WORD_BREAK = re.compile(
+    r"[\W_]|(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})"
+    r"|(?=(?i:links|demand|nodes|traveltimes|coords)$)"  # As in MANDLDEMAND.
+)
 
 
 def describe(name: str) -> tuple[str | None, str]:
     """The role that a name such as "Mumford0TravelTimes" suggests, and the network's own name."""
     stem = re.sub(r"\.\w{1,4}$", "", name)
-    words = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|[\W_]", " ", stem).casefold().split()
+    words = _WORD_BREAK.sub(" ", stem).casefold().split()
     # The last word that has a role decides: in "trip_times" or "node_demand" it is the noun.
     roles = [role for word in words for role, own in _ROLES.items() if word in own]
     return roles[-1] if roles else None, "".join(word for word in words if word not in _FILLERS)
@@ -64,6 +68,16 @@ def one_network(place: object, names: Iterable[str], given: str | None = None) -
     if given and role:
         group = group | {role: [given]}
     return _one_of_each(place, group, given)
+
+
+def pairing_notes(names: dict[str, str]) -> list[str]:
+    """Say which tables were put together although they are named for different networks."""
+    links = names["links"]
+    return [
+        f"{name} was read as the {role} for {links}"
+        for role, name in names.items()
+        if describe(name)[1] != describe(links)[1]
+    ]
 
 
 def _one_of_each(place: object, group: dict[str, list[str]], given: str | None) -> dict[str, str]:

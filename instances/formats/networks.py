@@ -7,7 +7,7 @@ from pathlib import Path
 from instances.data import BUNDLED
 from instances.errors import InputError
 from instances.formats.assembly import assemble
-from instances.formats.naming import describe, one_network
+from instances.formats.naming import describe, one_network, pairing_notes
 from instances.formats.sheets import WORKBOOKS, read_sheets, read_table
 from instances.formats.table import Table
 from instances.formats.text import decode, read_bytes
@@ -49,7 +49,8 @@ def _bundled(name: str) -> Instance:
     return instance
 
 
-def _tables_in(folder: Path) -> list[str]:
+def tables_in(folder: Path) -> list[str]:
+    """The names of the files that could be tables, without hidden files and lock files."""
     files = (
         path for path in folder.iterdir() if path.suffix.lower() in _SUFFIXES and path.is_file()
     )
@@ -57,7 +58,7 @@ def _tables_in(folder: Path) -> list[str]:
 
 
 def _read_folder(folder: Path) -> Instance:
-    names = _tables_in(folder)
+    names = tables_in(folder)
     books = [name for name in names if name.lower().endswith(WORKBOOKS)]
     if len(books) == 1 and not any(describe(name)[0] for name in names if name not in books):
         return _read_workbook(folder / books[0], read_sheets(folder / books[0]))
@@ -71,8 +72,8 @@ def _read_workbook(path: Path, sheets: dict[str, Table]) -> Instance:
 
 
 def _read_files(folder: Path, given: str | None = None) -> Instance:
-    names = one_network(folder, {*_tables_in(folder), *filter(None, [given])}, given)
-    notes: list[str] = []
+    names = one_network(folder, {*tables_in(folder), *filter(None, [given])}, given)
+    notes = pairing_notes(names)
     tables = {role: open_table(folder / name, notes) for role, name in names.items()}
     about = {
         "name": describe(names["links"])[1] or folder.resolve().name,

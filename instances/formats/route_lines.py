@@ -5,49 +5,51 @@ import re
 from itertools import pairwise
 
 from instances.errors import InputError
+from instances.formats.spelling import Spellings
 from instances.formats.table import unguarded
 from instances.network import Instance
 
 _SEPARATOR = re.compile(r"(\s*(?:->|[-\u2013\u2014\u2192>,;|\t])\s*|\s+)")
 
 
-def split_route(line: str, instance: Instance) -> list[str]:
+def split_route(line: str, known: Spellings) -> list[str]:
     """The stops on a line, as text. They are the network's own wherever the line can be so read."""
-    known = {str(label) for label in instance.labels}
     line = line.strip(" \t,;|")
     for delimiter in "\t;|,>":  # Cells, as a spreadsheet saves them.
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        cells = [unguarded(cell.strip()) for cell in cells if cell.strip()]
-        if len(cells) > 1 and known.issuperset(cells):
-            return cells
+        stops = [known.find(unguarded(cell.strip())) for cell in cells if cell.strip()]
+        if len(stops) > 1 and all(stops):
+            return list(filter(None, stops))
+    # Brackets may be round the route, or part of a label such as "Mill (north)".
     parts = _SEPARATOR.split(unguarded(line.strip('"[]() ')))
-    readings = _readings(parts, known)
+    readings = _readings(_SEPARATOR.split(unguarded(line.strip('"'))), known)
+    readings = readings or _readings(parts, known)
     if len(readings) > 1:
         first, second = (" > ".join(reading) for reading in readings)
         raise InputError(f"this may be {first}, or {second}; separate the stops with ' > ' or ';'")
     return readings[0] if readings else _with_unknown_stops(parts, known)
 
 
-def _readings(parts: list[str], known: set[str]) -> list[list[str]]:
+def _readings(parts: list[str], known: Spellings) -> list[list[str]]:
     """Up to two ways to join words and separators into known labels."""
-    longest = max(map(len, known))
+    longest = max(map(len, known.labels))
     from_word: dict[int, list[list[str]]] = {len(parts) + 1: [[]]}
     for start in reversed(range(0, len(parts), 2)):
         from_word[start] = []
         for end in range(start + 1, min(start + 2 * longest + 2, len(parts) + 1), 2):
-            if (label := "".join(parts[start:end])) in known:
+            if label := known.find("".join(parts[start:end])):
                 from_word[start] += [[label, *rest] for rest in from_word[end + 1]]
         del from_word[start][2:]
     return from_word[0]
 
 
-def _with_unknown_stops(parts: list[str], known: set[str]) -> list[str]:
+def _with_unknown_stops(parts: list[str], known: Spellings) -> list[str]:
     """The longest known label at each place, or else the word, for the error to name."""
     stops, start = [], 0
     while start < len(parts):
         ends = range(start + 1, min(start + 40, len(parts) + 1), 2)
-        end = max((end for end in ends if "".join(parts[start:end]) in known), default=start + 1)
-        stops.append("".join(parts[start:end]))
+        end = max((end for end in ends if known.find("".join(parts[start:end]))), default=start + 1)
+        stops.append(known.find(text := "".join(parts[start:end])) or text)
         start = end + 1
     return [stop for stop in stops if stop]
 
@@ -66,9 +68,11 @@ def check_numbering(routes: list[list[str]], instance: Instance) -> None:
         return sum((a + shift, b + shift) not in links for a, b in hops)
 
     first = int(min(labels))
-    for shift, advice in ((-1, "subtract 1 from"), (1, "add 1 to")):
-        if missing(shift) < missing(0) and missing(shift) <= len(hops) // 20:
-            raise InputError(
-                f"its stops seem to be numbered from {first - shift}, but those of {instance.name} "
-                f"are numbered from {first}; {advice} every stop, or renumber the network"
-            )
+    shift, advice = (1, "add 1 to") if first else (-1, "subtract 1 from")
+    # One missing link between stops that exist is a fault of the route, which scoring names.
+    telling = missing(0) > 1 or not {stop for hop in hops for stop in hop} <= set(labels)
+    if first in (0, 1) and telling and missing(shift) <= min(len(hops) // 20, missing(0) - 1):
+        raise InputError(
+            f"its stops seem to be numbered from {1 - first}, but those of {instance.name} "
+            f"are numbered from {first}; {advice} every stop, or renumber the network"
+        )

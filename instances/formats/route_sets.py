@@ -1,9 +1,11 @@
 """Reading route sets: one route a line, Arbex's lists of solutions, or JSON."""
 
 import json
+import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +15,8 @@ from instances.errors import InputError
 from instances.formats.numbers import parse_number
 from instances.formats.route_lines import check_numbering, split_route
 from instances.formats.sheets import WORKBOOKS, read_table
+from instances.formats.spelling import Spellings
+from instances.formats.table import unguarded
 from instances.formats.text import decode, read_bytes
 from instances.network import Instance, Label
 
@@ -43,11 +47,12 @@ def read_route_sets(path: str | PathLike[str], instance: Instance) -> list[Route
     text = "\n".join(line for _, line in lines).strip()
     lines = [(n, line.strip(" \t,;")) for n, line in lines if line.strip(' \t,;"')]
     lines = [(n, line) for n, line in lines if not re.match(r"#\s|#$|sep=", line)]
+    known = Spellings(map(str, instance.labels))
     with _at(path):
         if path.suffix.lower() == ".json" or re.match(r"\{|\[\s*[\[{]", text):
-            given = list(_from_json(text, path.stem))
+            given = list(_from_json(text, path.stem, known))
         else:
-            given = list(_from_lines(lines, path.stem, instance))
+            given = list(_from_lines(lines, path.stem, known))
         if not given or not all(one.routes for one in given):
             raise InputError("it holds no routes; write one a line, such as 1-2-3")
         check_numbering([stops for one in given for _, stops in one.routes], instance)
@@ -71,11 +76,11 @@ def _resolve(given: _Given, instance: Instance) -> RouteSet:
     return RouteSet(given.name, routes, given.frequencies)
 
 
-def _from_lines(lines: list[Line], name: str, instance: Instance) -> Iterator[_Given]:
+def _from_lines(lines: list[Line], name: str, known: Spellings) -> Iterator[_Given]:
     def route(line: Line) -> tuple[str, list[str]]:
         with _at(place := f"line {line[0]}"):
             text = re.sub(r"^(route|line)\s*\w+\s*:", "", line[1], flags=re.IGNORECASE)
-            return place, split_route(text, instance)
+            return place, split_route(text, known)
 
     if len(lines) > 2 and _count(lines[1]):
         while lines:
@@ -84,35 +89,52 @@ def _from_lines(lines: list[Line], name: str, instance: Instance) -> Iterator[_G
                     f"line {lines[0][0]}: expected a title, a count, and so many routes"
                 )
             title, listed, lines = lines[0][1], lines[2 : 2 + count], lines[2 + count :]
-            frequencies = _frequencies(lines[:count], count)
-            lines = lines[count:] if frequencies else lines
-            yield _Given(title.strip('"'), list(map(route, listed)), frequencies)
+            numbers = list(takewhile(_is_number, lines[:count]))
+            lines = lines[len(numbers) :]
+            with _at(f"line {numbers[0][0]}" if numbers else name):
+                frequencies = _frequencies([text for _, text in numbers] or None, count)
+            yield _Given(unguarded(title.strip('"')), list(map(route, listed)), frequencies)
         return
 
-    known = {str(label) for label in instance.labels}
     routes = list(map(route, lines))
-    # A title is a line at the top in which most words are neither stops nor numbers.
-    while len(routes) > 1 and 2 * sum(s in known or s.isdigit() for s in routes[0][1]) < len(
-        routes[0][1]
-    ):
+    while len(routes) > 1 and _is_title(routes[0][1], known):
         del routes[0]
     yield _Given(name, routes)
+
+
+def _is_title(words: list[str], known: Spellings) -> bool:
+    """Mostly words, and no stop's name: a route with a slip in it must not pass for a title."""
+    others = [word for word in words if not word.isdigit()]
+    return 2 * len(others) > len(words) and known.labels.isdisjoint(others)
 
 
 def _count(line: Line) -> int:
     return int(line[1]) if re.fullmatch(r"[0-9]{1,5}", line[1]) else 0
 
 
-def _frequencies(lines: list[Line], count: int) -> list[float] | None:
-    """One number per route, if that is what follows the routes."""
+def _is_number(line: Line) -> bool:
     try:
-        values = [parse_number(text) for _, text in lines]
+        parse_number(line[1])
     except ValueError:
+        return False
+    return True
+
+
+def _frequencies(given: Any, routes: int) -> list[float] | None:
+    if given is None:
         return None
-    return values if len(values) == count else None
+    if not isinstance(given, list) or len(given) != routes:
+        raise InputError(f"give one frequency for each of the {routes} routes, or none")
+    try:
+        values = [parse_number(str(value)) for value in given]
+    except ValueError:
+        values = [math.nan]
+    if not all(0 <= value < math.inf for value in values):
+        raise InputError("each frequency must be a number of vehicles an hour, 0 or more")
+    return values
 
 
-def _from_json(text: str, name: str) -> Iterator[_Given]:
+def _from_json(text: str, name: str, known: Spellings) -> Iterator[_Given]:
     try:
         saved: Any = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -126,8 +148,10 @@ def _from_json(text: str, name: str) -> Iterator[_Given]:
         raise InputError("expected a saved result, or a list of routes such as [[1, 2], [2, 3]]")
     for number, solution in enumerate(solutions, 1):
         routes = [
-            (f"set {number}, route {r}", [str(stop) for stop in route])
+            (f"set {number}, route {r}", [known.find(str(stop)) or str(stop) for stop in route])
             for r, route in enumerate(lists(solution["routes"]), 1)
         ]
         title = solution.get("name") or (f"{name} {number}" if len(solutions) > 1 else name)
-        yield _Given(str(title), routes, solution.get("frequencies"))
+        with _at(f"set {number}"):
+            frequencies = _frequencies(solution.get("frequencies"), len(routes))
+        yield _Given(str(title), routes, frequencies)

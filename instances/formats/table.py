@@ -17,6 +17,7 @@ from instances.formats.numbers import AMBIGUOUS, decimal_mark, parse_number
 Row = tuple[int, list[str]]
 
 _HEAD_ROWS = 40  # How far down a header may be.
+_SHORT_DECIMAL = re.compile(r"[0-9]{1,30}(?:\.[0-9]+)?")
 _GUARDED = re.compile(r"'+[=+\-@]")  # See `writing.as_text`.
 
 
@@ -27,6 +28,12 @@ class Header(NamedTuple):
     cells: list[str]
     columns: dict[str, int]
 
+    def unused(self) -> list[str]:
+        """The names of the other columns."""
+        return [
+            cell for i, cell in enumerate(self.cells) if cell and i not in self.columns.values()
+        ]
+
 
 @dataclass
 class Table:
@@ -36,12 +43,12 @@ class Table:
     source: Callable[[], Iterator[Row]]
     likely_mark: str | None = "."  # The decimal mark, where no number shows it.
     unit: str = "line"
+    only_points: bool = False  # No cell can have a decimal comma, so none need be searched for one.
 
     def rows(self) -> Iterator[Row]:
         """The rows that hold anything, with their cells trimmed."""
         for line, cells in self.source():
-            cells = [cell.strip() for cell in cells]
-            if any(cells):
+            if any(cells := [*map(str.strip, cells)]):
                 yield line, cells
 
     def error(self, line: int, problem: str) -> InputError:
@@ -104,6 +111,8 @@ class Table:
 
     def amount(self, line: int, cell: str, what: str) -> float:
         """A cell as a finite number that is not negative."""
+        if self.only_points and _SHORT_DECIMAL.fullmatch(cell):  # Nearly every cell of a big file.
+            return float(cell)
         value = self.number(line, cell, what)
         if not 0 <= value < float("inf"):
             raise self.error(line, f"the {what} is {cell}; it must be a finite number, 0 or more")
@@ -120,6 +129,8 @@ class Table:
 
     @cached_property
     def _decimal_mark(self) -> str | None:
+        if self.only_points:
+            return "."
         return decimal_mark(cell for _, cells in self.rows() for cell in cells)
 
 
@@ -135,22 +146,42 @@ def text_table(name: str, text: str, delimiter: str | None = None) -> Table:
     separator = delimiter or _delimiter(text)
 
     def source() -> Iterator[Row]:
-        lines = io.StringIO(text)
         if separator == " ":
-            yield from enumerate(map(str.split, lines), 1)
-            return
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        try:
-            yield from ((reader.line_num, cells) for cells in reader)
-        except csv.Error as error:
-            raise InputError(f"{name}, line {reader.line_num}: {error}; check the quotes") from None
+            return enumerate(map(str.split, _lines(text)), 1)
+        return _delimited_rows(name, _lines(text), separator)
 
-    return Table(name, source, None if separator == ";" else ".")
+    has_commas = '"' in text if separator == "," else "," in text
+    only_points = separator != ";" and not has_commas and not re.search(r"\.\d{3}\.\d{3}", text)
+    return Table(name, source, None if separator == ";" else ".", only_points=only_points)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """`StringIO` would take four bytes a character."""
+    return io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8")
+
+
+def _delimited_rows(name: str, lines: Iterator[str], separator: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _swallows_rows(cells, separator):
+                raise csv.Error("a quoted value runs on into the rows below")
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name}, line {line}: {error}; check the quotes") from None
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """A cell may hold line breaks, but a whole row inside one means a stray quote."""
+    inner_lines = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(line.count(separator) >= max(len(cells) - 1, 1) for line in inner_lines)
 
 
 def _delimiter(text: str) -> str:
     """The delimiter that splits the most rows alike. Commas lose ties: they may be decimal."""
-    head = [line for line in islice(io.StringIO(text), 400) if line.strip()][: 2 * _HEAD_ROWS]
+    head = [line for line in islice(_lines(text), 400) if line.strip()][: 2 * _HEAD_ROWS]
 
     def agreement(delimiter: str) -> float:
         if delimiter == " ":

@@ -39,15 +39,13 @@ def route_text(route: Sequence[Label]) -> str:
 
 def arbex_bytes(route_sets: Iterable[RouteSet]) -> bytes:
     """Route sets as Arbex lists them: a title, a count, the routes, then any frequencies."""
-    lines = []
+    lines: list[str] = []
     for name, routes, frequencies in route_sets:
-        lines += [
-            name,
-            str(len(routes)),
-            *map(route_text, routes),
-            *map(as_text, frequencies or ()),
-            "",
-        ]
+        title = " ".join(name.split())
+        if not re.match(r"[^\W\d]|[=@]", title):  # It could pass for a frequency or a comment.
+            title = f"Solution {title}".strip()
+        block = [title, len(routes), *map(route_text, routes), *(frequencies or ()), ""]
+        lines += map(as_text, block)
     return "\n".join(lines).encode()
 
 
