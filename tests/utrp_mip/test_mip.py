@@ -51,7 +51,6 @@ def goals(problem, points):
         Goal(max_cost=cost),
         Goal(max_cost=cost - problem.margin(Goal(0, 1))),
         Goal(0, 1, max_att=att),
-        Goal(0, 1, max_att=att - problem.margin(Goal())),
         Goal(0, 1, max_att=front[-1][1] - 0.01),
     ]
 
@@ -100,6 +99,18 @@ def ring(size=5):
 
 
 RING = Problem(ring(), Rules(routes=2, max_stops=4))
+
+
+@each_model
+def test_a_set_just_past_a_limit_is_cut_off_and_no_other(formulation):
+    path = Instance.from_arrays(np.diag([1 / 3, 1 / 7], 1), np.ones((3, 3)))
+    problem = Problem(path, Rules(routes=2))
+    points = all_points(path, problem.rules)
+    (_, slow), (dear, quick) = non_dominated(points)
+    with closing(MipEngine(problem, formulation, "highs")) as engine:
+        assert agrees(engine, Goal(0, 1, max_att=slow * (1 - 1e-9)), points) == dear
+        assert agrees(engine, Goal(max_cost=dear * (1 - 1e-9)), points) == slow
+        assert agrees(engine, Goal(), points) == quick
 
 
 def test_another_pyomo_solver():

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from utrp_mip.solvers.process import SolverProcess
 from utrp_mip.solvers.program import Job, Mask, Program, Vector
 
 _LP_ROUNDS = 6  # The most linear programs solved, refining in between, before each MIP.
+_POOL_GAPS = 0.002, 0.008  # Relative. How far above its relaxation the pool's optimum tends to be.
+
+_Found: TypeAlias = Callable[[Candidate], object]
 
 
 class MipEngine:
@@ -51,12 +55,11 @@ class MipEngine:
             with pyomo_turn(Stop()):
                 self._changes = changes_to(model)
         self._form = formulate(problem, formulation)
+        self._guesses = _POOL_GAPS if formulation == "pool" else ()
         self._process = SolverProcess()
         self._relaxation: Relaxation | None = None
 
-    def minimise(
-        self, goal: Goal, limit: float, stop: Stop, found: Callable[[Candidate], object]
-    ) -> Answer:
+    def minimise(self, goal: Goal, limit: float, stop: Stop, found: _Found) -> Answer:
         """Find the best route set whose value is at most `limit`."""
         goal = replace(
             goal,
@@ -65,13 +68,12 @@ class MipEngine:
         )
         question = Question(self._problem, goal, limit)
         with suppress(Stopped):
-            while not question.settled:
-                heed(stop)
-                self._process.start()
-                relaxation = self._relaxation or self._build(stop)
-                program = self._bound(relaxation, question, stop)
-                if not question.settled:
-                    self._search(relaxation, question, program, stop, found)
+            heed(stop)
+            self._process.start()
+            relaxation = self._relaxation or self._build(stop)
+            if limit == math.inf and self._guesses:
+                self._guess(relaxation, question, stop, found)
+            self._settle(relaxation, question, stop, found)
         return question.answer()
 
     def close(self) -> None:
@@ -83,6 +85,33 @@ class MipEngine:
             model = self._form.design(stop) if self._model is None else self._model
             self._relaxation = Relaxation(self._problem, self._form, model, self._changes, stop)
         return self._relaxation
+
+    def _settle(
+        self, relaxation: Relaxation, question: Question, stop: Stop, found: _Found
+    ) -> None:
+        while not question.settled:
+            heed(stop)
+            program = self._bound(relaxation, question, stop)
+            if not question.settled:
+                self._search(relaxation, question, program, stop, found)
+
+    def _guess(self, relaxation: Relaxation, question: Question, stop: Stop, found: _Found) -> None:
+        """With no set to beat nothing can be fixed, so first try limits just above the bound."""
+
+        def pass_on(candidate: Candidate) -> None:
+            question.offer(candidate)
+            found(candidate)
+
+        self._bound(relaxation, question, stop)
+        floor = question.bound
+        for gap in self._guesses:
+            if question.settled or not 0 < floor * (1 + 2 * gap) < question.target:
+                return
+            trial = Question(self._problem, question.goal, floor * (1 + gap))
+            try:
+                self._settle(relaxation, trial, stop, pass_on)
+            finally:
+                question.bound = max(question.bound, trial.bound)
 
     def _bound(self, relaxation: Relaxation, question: Question, stop: Stop) -> Program:
         """The program to search, once linear programs have refined it and fixed what they can."""
@@ -125,7 +154,7 @@ class MipEngine:
         question: Question,
         program: Program,
         stop: Stop,
-        found: Callable[[Candidate], object],
+        found: _Found,
     ) -> None:
         """Solve the MIP once. Unless that settles the question, make sure that it has changed."""
         goal, target, point, candidate = question.goal, question.target, None, None

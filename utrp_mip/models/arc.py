@@ -5,7 +5,7 @@ Constraints (1) to (12) are numbered as in the paper that docs/formulations.md c
 
 import math
 from collections.abc import Callable
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ class ArcFormulation:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        service.refuse_cycles(problem)
         instance, slots = problem.instance, problem.most_routes
         journey = slots**2 * (2 * len(instance.links) + instance.size)
         variables = len(problem.trips) * journey + service.connectivity_size(problem)
@@ -39,6 +40,8 @@ class ArcFormulation:
             define_positions,
             define_stop_limits,
             define_terminals,
+            define_route_time,
+            define_kept_routes,
             define_route_order,
             define_direction,
             define_totals,
@@ -47,6 +50,8 @@ class ArcFormulation:
             define(model, self.problem)
         service.define_coverage(model)
         service.define_connectivity(model, self.problem, stop)
+        if self.problem.rules.one_way:
+            define_one_way_connectivity(model, self.problem)
         return model
 
     def check_journeys(self, horizons: dict[Pair, float], stop: Stop) -> None:
@@ -61,7 +66,7 @@ class ArcFormulation:
 
     def define_journey(self, journey: Model, model: Model, pair: Pair, horizon: float) -> float:
         define_journey_variables(journey, model, self.problem)
-        define_usable_edges(journey, model)
+        define_usable_edges(journey, model, self.problem)
         define_journey_path(journey, model, self.problem, pair)
         define_no_detours(journey, model, self.problem, pair)
         return math.inf
@@ -86,8 +91,9 @@ class ArcFormulation:
 
 def define_route_variables(model: Model, problem: Problem) -> None:
     """The paper's s, f, x and p. Within a range of counts, the first slots may stay empty."""
-    optional = problem.most_routes - problem.fewest_routes
+    optional = problem.most_routes - max(problem.fewest_routes, len(problem.kept))
     model.slots = pyo.Set(initialize=range(problem.most_routes))
+    model.free_slots = pyo.Set(initialize=range(problem.most_routes - len(problem.kept)))
     model.runs = pyo.Var(
         model.slots, domain=pyo.Binary, bounds=lambda _, r: (int(r >= optional), 1)
     )
@@ -147,25 +153,48 @@ def define_positions(model: Model, problem: Problem) -> None:
 def define_stop_limits(model: Model, problem: Problem) -> None:
     """A route has one stop more than it has arcs."""
     model.min_stops = pyo.Constraint(
-        model.slots, rule=lambda m, r: _length(m, r) >= (problem.min_stops - 1) * m.runs[r]
+        model.free_slots, rule=lambda m, r: _length(m, r) >= (problem.min_stops - 1) * m.runs[r]
     )
     model.max_stops = pyo.Constraint(
-        model.slots, rule=lambda m, r: _length(m, r) <= (problem.max_stops - 1) * m.runs[r]
+        model.free_slots, rule=lambda m, r: _length(m, r) <= (problem.max_stops - 1) * m.runs[r]
     )
 
 
 def define_terminals(model: Model, problem: Problem) -> None:
     """No route starts or ends at a stop that is not a terminal."""
     model.terminals = pyo.Constraint(
+        model.free_slots,
         np.flatnonzero(~problem.instance.terminals).tolist(),
-        rule=lambda m, v: total([*m.starts_at[:, v], *m.ends_at[:, v]]) == 0,
+        rule=lambda m, r, v: m.starts_at[r, v] + m.ends_at[r, v] == 0,
+    )
+
+
+def define_route_time(model: Model, problem: Problem) -> None:
+    """A route takes no longer than allowed: as listed (0) and, unless one-way, back (1)."""
+    times = problem.instance.time, problem.instance.time.T
+
+    def in_time(m: Model, r: int, way: int) -> Any:
+        minutes = weighted((times[way][arc], m.uses_arc[r, arc]) for arc in m.arcs)
+        return minutes <= problem.max_route_time
+
+    capped = model.free_slots if problem.max_route_time < math.inf else []
+    model.max_route_time = pyo.Constraint(capped, range(2 - problem.rules.one_way), rule=in_time)
+
+
+def define_kept_routes(model: Model, problem: Problem) -> None:
+    """The last slots hold the kept routes."""
+    kept = {r: set(pairwise(route)) for r, route in enumerate(problem.kept, len(model.free_slots))}
+    model.kept_routes = pyo.Constraint(
+        list(kept),
+        model.arcs,
+        rule=lambda m, r, v, w: m.uses_arc[r, v, w] == int((v, w) in kept[r]),
     )
 
 
 def define_route_order(model: Model, problem: Problem) -> None:
     """Shorter routes take the lower slots, which spares the solver most reorderings of a set."""
     model.shorter_first = pyo.Constraint(
-        range(1, len(model.slots)), rule=lambda m, r: _length(m, r - 1) <= _length(m, r)
+        range(1, len(model.free_slots)), rule=lambda m, r: _length(m, r - 1) <= _length(m, r)
     )
 
 
@@ -174,7 +203,7 @@ def define_direction(model: Model, problem: Problem) -> None:
     cost = problem.instance.cost
     extra = {(v, w): cost[v, w] - cost[w, v] for v, w in model.arcs if cost[v, w] != cost[w, v]}
     model.cheaper_direction = pyo.Constraint(
-        model.slots if extra else [],
+        model.free_slots if extra and not problem.rules.one_way else [],
         rule=lambda m, r: weighted((more, m.uses_arc[r, arc]) for arc, more in extra.items()) <= 0,
     )
 
@@ -191,6 +220,24 @@ def define_totals(model: Model, problem: Problem) -> None:
     )
 
 
+def define_one_way_connectivity(model: Model, problem: Problem) -> None:
+    """Along arcs driven, stop 0 sends a unit to every other stop (1), and gets one back (-1)."""
+    others, neighbours = problem.instance.size - 1, problem.instance.neighbours
+
+    def driven(m: Model, way: int, v: int, w: int) -> Any:
+        return m.reach[way, v, w] <= others * total(m.uses_arc[:, v, w])
+
+    def balance(m: Model, way: int, v: int) -> Any:
+        net = total(m.reach[way, w, v] for w in neighbours[v]) - total(
+            m.reach[way, v, w] for w in neighbours[v]
+        )
+        return net == way * (1 if v else -others)
+
+    model.reach = pyo.Var((1, -1), model.arcs, bounds=(0, others))
+    model.reach_is_driven = pyo.Constraint((1, -1), model.arcs, rule=driven)
+    model.reach_balance = pyo.Constraint((1, -1), model.stops, rule=balance)
+
+
 def define_journey_variables(journey: Model, model: Model, problem: Problem) -> None:
     """The paper's s*, f* and x*. A fraction splits the demand among equally quick journeys."""
     journey.boards = pyo.Var(model.slots, bounds=(0, 1))
@@ -205,13 +252,13 @@ def define_journey_variables(journey: Model, model: Model, problem: Problem) -> 
     )
 
 
-def define_usable_edges(journey: Model, model: Model) -> None:
-    """(8), (9): passengers ride a route's own links, either way, and change only at a stop."""
-    x = model.uses_arc
+def define_usable_edges(journey: Model, model: Model, problem: Problem) -> None:
+    """(8), (9): passengers ride a route's own links, and change only at a stop."""
+    x, back = model.uses_arc, int(not problem.rules.one_way)
     journey.rides_served_links = pyo.Constraint(
         model.slots,
         model.arcs,
-        rule=lambda j, r, n, m: j.travels[r, n, r, m] <= x[r, n, m] + x[r, m, n],
+        rule=lambda j, r, n, m: j.travels[r, n, r, m] <= x[r, n, m] + back * x[r, m, n],
         doc="(8)",
     )
     jumps = [share for (r, n, s, m), share in journey.travels.items() if r != s and n != m]

@@ -1,13 +1,14 @@
 """The pool formulation: routes are picked from a list, and a journey is a chain of rides."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
 
 from heuristics.stopping import Stop
+from instances.errors import InputError
 from instances.network import Route
 from instances.pool import route_pool
 from instances.problem import Problem
@@ -24,7 +25,11 @@ class PoolFormulation:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.pool = route_pool(problem)
+        service.refuse_cycles(problem)
+        if problem.rules.one_way:
+            raise InputError("model pool cannot honour one_way; use model arc")
+        self._allowed = set(route_pool(problem))
+        self.pool = sorted(self._allowed.union(problem.kept))
         self._pool_terms = _segment_count(self.pool)
         self._check_size()
         self._carriers: dict[Route, list[Route]] = {}
@@ -34,6 +39,7 @@ class PoolFormulation:
         self._list_rides(stop)
         model = service.new_model(self.problem, "pool")
         define_route_variables(model, self.problem, self.pool, stop)
+        define_kept_routes(model, self.problem, self._allowed)
         define_totals(model, self.problem, self._carriers, stop)
         service.define_coverage(model)
         service.define_connectivity(model, self.problem, stop)
@@ -66,6 +72,8 @@ class PoolFormulation:
 
     def needless(self, model: Model, stop: Stop) -> list[Any]:
         """A route inside a longer one offers no ride that the longer one does not."""
+        if self.problem.kept:  # The longer one may be a kept route, which cannot run again.
+            return []
         self._list_rides(stop)
         return [model.runs[r] for r in self.pool if len(self._carriers[segment_of(r)]) > 1]
 
@@ -88,13 +96,21 @@ class PoolFormulation:
 
 
 def define_route_variables(model: Model, problem: Problem, pool: list[Route], stop: Stop) -> None:
-    """How many copies of each route run. The pool holds only routes that keep the rules."""
+    """How many copies of each route run. The pool holds the allowed routes and the kept ones."""
     model.pool = pyo.Set(dimen=None)
     model.runs = pyo.Var(model.pool, domain=pyo.NonNegativeIntegers, dense=False)
     for route in pool:
         heed(stop)
         model.pool.add(route)
         model.runs[route].setub(problem.most_routes)
+
+
+def define_kept_routes(model: Model, problem: Problem, allowed: set[Route]) -> None:
+    """Each kept route runs; a further copy only if the rules allow that route."""
+    for route, copies in Counter(problem.kept).items():
+        model.runs[route].setlb(copies)
+        if route not in allowed:
+            model.runs[route].setub(copies)
 
 
 def define_totals(

@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from heuristics.stopping import Stop
+from instances.errors import InputError
 from instances.problem import Problem
 from utrp_mip.models.building import Model, Pair, heed, total
 
@@ -14,6 +15,16 @@ from utrp_mip.models.building import Model, Pair, heed, total
 def link_of(a: int, b: int) -> Pair:
     """The link that an arc runs along."""
     return (a, b) if a < b else (b, a)
+
+
+def refuse_cycles(problem: Problem) -> None:
+    """Both formulations take every route to be a path."""
+    if problem.rules.allow_cycles:
+        raise InputError("a Pyomo model cannot honour allow_cycles; use method ga, smo or anneal")
+    if any(len(set(route)) < len(route) for route in problem.kept):
+        raise InputError(
+            "a Pyomo model cannot keep a route that visits a stop twice; use model auto"
+        )
 
 
 def new_model(problem: Problem, formulation: str) -> Model:

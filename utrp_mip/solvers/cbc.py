@@ -14,6 +14,7 @@ from utrp_mip.solvers.errors import SolverError
 from utrp_mip.solvers.program import Job, Report, Tell, Vector
 
 _PROGRESS = re.compile(r"^Cbc0010I .* best possible (\S+)", re.MULTILINE)
+_BOUNDS_CROSS = "Problem is infeasible - tightenPrimalBounds"
 _PRINTED = 1e-6  # Relative. The log rounds its bounds.
 
 
@@ -22,23 +23,23 @@ def solve(job: Job, tell: Tell) -> Report:
     with TemporaryDirectory() as folder:
         model, solution = Path(folder, "model.mps"), Path(folder, "solution.txt")
         highs.load(job.program).writeModel(str(model))
-        command = [
-            str(cbc_path()),
-            str(model),
-            *_options(job),
-            "-solve",
-            "-solution",
-            str(solution),
-        ]
-        run = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
-        )
+        run = _run(model, job, "-solve", "-solution", str(solution))
         if run.returncode or not solution.exists():
+            # CBC 2.10 crashes, log and all, if asked for a solution once it has found this.
+            if _BOUNDS_CROSS in _run(model, job, "-maxNodes", "0", "-solve").stdout:
+                return Report(math.inf)
             raise SolverError(f"it exited with code {run.returncode} and no answer")
         status, *lines = solution.read_text().splitlines()
     if status.startswith("Stopped") and (bounds := _PROGRESS.findall(run.stdout)):
         tell(Report(float(bounds[-1]) * (1 - _PRINTED)))
     return _report(status, _point(lines, len(job.program.lower)))
+
+
+def _run(model: Path, job: Job, *actions: str) -> subprocess.CompletedProcess[str]:
+    command = [str(cbc_path()), str(model), *_options(job), *actions]
+    return subprocess.run(
+        command, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
+    )
 
 
 def _options(job: Job) -> list[str]:
