@@ -9,15 +9,16 @@ import numpy as np
 
 from instances.checks import check_size, some
 from instances.errors import InputError
-from instances.formats.spelling import Spellings
+from instances.formats.spelling import Spellings, tidied
 from instances.formats.table import Table, unguarded
 from instances.network import Instance, Label
 
 
 def as_labels(names: list[str]) -> list[Label]:
     """Whole numbers if every name is plainly one, else the text: `007` stays as it is."""
-    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", name) for name in names):
-        return list(map(int, names))
+    plain = list(map(tidied, names))
+    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", name) for name in plain):
+        return list(map(int, plain))
     return list(names)
 
 
@@ -54,7 +55,7 @@ class Draft:
                 f"{table.name} does not say which stop each row is for; label its rows, "
                 "or list the stops in that order in a nodes table"
             )
-        return [str(label) for label in sorted(labels)]
+        return [name for _, name in sorted(zip(labels, self.stops, strict=True))]
 
     def _unfamiliar_stop(self, table: Table, line: int, name: str) -> int:
         if not name:
@@ -66,7 +67,7 @@ class Draft:
             return self.stops[known]
         if self.listed_in is None:
             check_size(len(self.stops) + 1)
-            return self.stops.setdefault(name, len(self.stops))
+            return self.stops.setdefault(name.replace("\xa0", " "), len(self.stops))
         raise table.error(
             line,
             f"stop {name!r} is not in {self.listed_in}, whose stops are {some(self.stops)}; "

@@ -36,6 +36,10 @@ def test_bare_coordinates_follow_the_stop_numbers(tmp_path):
     assert network(tmp_path, coords="1 0\n2 0\n3 0\n").coordinates[:, 0].tolist() == [1, 2, 3]
 
 
+def test_stops_saved_as_floats_are_whole_numbers(tmp_path):
+    assert network(tmp_path, nodes="id\n1.0\n2.0\n3.0\n").labels == (1, 2, 3)
+
+
 def test_a_small_grid_is_not_degrees(tmp_path):
     assert not network(tmp_path, nodes="id,lat,lon\n1,1,2\n2,2,2\n3,3,1\n").geographic
 
