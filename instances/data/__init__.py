@@ -1,8 +1,16 @@
 """The bundled networks, by name."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from instances.data.mandl import mandl
+from instances.generator import generate
 from instances.network import Instance
 
-BUNDLED: dict[str, Callable[[], Instance]] = {"mandl": mandl}
+
+def generated110() -> Instance:
+    """A generated network, as large as the papers' British city but without its data."""
+    return replace(generate(110, 275, max_demand=600), source="generated110")
+
+
+BUNDLED: dict[str, Callable[[], Instance]] = {"mandl": mandl, "generated110": generated110}
