@@ -3,7 +3,8 @@
 They are written out because importing SciPy or NetworkX takes longer than a small proof.
 """
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,23 @@ def components(size: int, links: Iterable[tuple[int, int]]) -> list[list[int]]:
             for stop in small:
                 group[stop] = large
     return sorted((sorted(g) for g in {id(g): g for g in group}.values()), key=len, reverse=True)
+
+
+def one_way_gap(arcs: Collection[tuple[int, int]]) -> tuple[int, int] | None:
+    """Two stops on the arcs with no way from the first to the second, if there are any."""
+    stops = {stop for arc in arcs for stop in arc}
+    root = min(stops, default=0)
+    for step in (1, -1):
+        onward = defaultdict(list)
+        for a, b in (arc[::step] for arc in arcs):
+            onward[a].append(b)
+        unreached, frontier = stops - {root}, [root]
+        while frontier:
+            frontier += (reached := unreached.intersection(onward[frontier.pop()]))
+            unreached -= reached
+        if unreached:
+            return (root, min(unreached)) if step == 1 else (min(unreached), root)
+    return None
 
 
 def shortest_paths(weight: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from instances.checks import some
 from instances.goal import Goal
 from instances.problem import RESOLUTION, Problem
@@ -14,9 +16,21 @@ def plain_cause(problem: Problem, goal: Goal) -> str | None:
 
 
 def _causes(problem: Problem, goal: Goal) -> Iterator[str]:
+    if len(problem.kept) > problem.most_routes:
+        yield f"{len(problem.kept)} routes are kept, but only {problem.most_routes} are allowed"
+    if not problem.kept:  # Kept routes are exempt from what these count on.
+        yield from _too_few_stops(problem)
+        if not problem.rules.allow_cycles:
+            yield from _too_few_ends(problem)
+    yield from _limits_too_low(problem, goal)
+
+
+def _too_few_stops(problem: Problem) -> Iterator[str]:
     instance, routes = problem.instance, problem.most_routes
-    if problem.min_stops > instance.size:
-        yield f"a route cannot have {problem.min_stops} stops: the network has {instance.size}"
+    quickest = np.minimum(instance.time, instance.time.T).min(axis=1)
+    if quickest.max() > problem.max_route_time:
+        stop = instance.labels[quickest.argmax()]
+        yield f"every link of stop {stop} takes longer than a route may"
 
     # Each route after the first shares a stop with an earlier one, or they would not connect.
     fleet = f"{counted(routes, 'route')} of {problem.max_stops} stops"
@@ -25,6 +39,11 @@ def _causes(problem: Problem, goal: Goal) -> Iterator[str]:
     if routes * (problem.max_stops - 1) + 1 < instance.size:
         yield f"{fleet} cannot serve {instance.size} stops and connect with each other"
 
+
+def _too_few_ends(problem: Problem) -> Iterator[str]:
+    instance, routes = problem.instance, problem.most_routes
+    if problem.min_stops > instance.size:
+        yield f"a route cannot have {problem.min_stops} stops: the network has {instance.size}"
     if instance.terminals.sum() < 2:
         yield f"a route needs 2 terminals, and the network has {instance.terminals.sum()}"
     dead_ends = [stop for stop, near in enumerate(instance.neighbours) if len(near) == 1]
@@ -33,6 +52,8 @@ def _causes(problem: Problem, goal: Goal) -> Iterator[str]:
     if len(dead_ends) > 2 * routes:
         yield f"{counted(routes, 'route')} cannot serve {len(dead_ends)} dead ends, two to a route"
 
+
+def _limits_too_low(problem: Problem, goal: Goal) -> Iterator[str]:
     if goal.max_cost < problem.cost_floor * (1 - RESOLUTION):
         yield (
             f"no route set costs {goal.max_cost:.10g} or less: "

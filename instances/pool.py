@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from instances.breaches import route_time
 from instances.errors import TooLargeError
 from instances.network import Instance, Route
 from instances.problem import Problem
@@ -22,7 +23,7 @@ def simple_paths(instance: Instance, start: int, max_stops: int) -> Iterator[Rou
 
 
 def route_pool(problem: Problem, most: int = MAX_POOL) -> list[Route]:
-    """Each allowed route once, in its cheaper direction.
+    """Each allowed two-way path once, in its cheaper direction.
 
     Raises `TooLargeError` once more than `most` paths have been tried.
     """
@@ -38,4 +39,6 @@ def route_pool(problem: Problem, most: int = MAX_POOL) -> list[Route]:
                     "many to solve exactly; lower --max-stops, or use --method auto or anneal, "
                     "which report a bound and a gap"
                 )
+    if problem.rules.max_route_time is not None:
+        routes = [r for r in routes if route_time(instance, r, False) <= problem.max_route_time]
     return sorted(map(problem.oriented, routes))

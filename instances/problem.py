@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from instances.breaches import broken_rules
-from instances.goal import Candidate, Goal
+from instances.breaches import broken_rules, kept_routes
+from instances.goal import Candidate, Goal, loosen
 from instances.network import Instance, Route
 from instances.rules import Rules
 from instances.scoring import Scorer, longest_journey, operator_cost, route_total
@@ -28,6 +28,12 @@ class Problem:
         self.fewest_routes, self.most_routes = rules.route_range
         self.min_stops = rules.min_stops
         self.max_stops = min(rules.max_stops or instance.size, instance.size)
+        if rules.allow_cycles:  # Twice round a spanning tree reaches every stop.
+            self.max_stops = rules.max_stops or max(2 * instance.size, rules.min_stops)
+        self.max_route_time = loosen(rules.max_route_time or np.inf)
+        self._same_cost_both_ways = np.array_equal(instance.cost, instance.cost.T)
+        self.kept = tuple(map(self.oriented, kept_routes(instance, rules)))
+        self.longest_route = max([self.max_stops, *map(len, self.kept)])
         self.penalty = rules.transfer_penalty
         self.att_floor = instance.shortest_att
         self._per_thread: Any = threading.local()
@@ -63,14 +69,19 @@ class Problem:
         return Candidate(tidy, self.scorer.att(tidy), operator_cost(self.instance, tidy))
 
     def oriented(self, route: Sequence[int]) -> Route:
-        """A route in its cheaper direction. Passengers ride it both ways in any case."""
+        """A route in its cheaper direction. Unless it is one-way, passengers ride it both ways."""
         ahead = tuple(map(int, route))
+        if self.rules.one_way:
+            return ahead
+        if self._same_cost_both_ways:
+            return min(ahead, ahead[::-1])
         return min(ahead, ahead[::-1], key=lambda way: (route_total(self.instance.cost, way), way))
 
     @cached_property
     def symmetric(self) -> bool:
         """Whether every journey takes as long as the journey back."""
-        return bool(np.array_equal(self.instance.time, self.instance.time.T))
+        time = self.instance.time
+        return not self.rules.one_way and bool(np.array_equal(time, time.T))
 
     @cached_property
     def trips(self) -> dict[tuple[int, int], float]:
@@ -117,10 +128,13 @@ class Problem:
         The routes contain a spanning tree, and each costs at least as much as the cheapest walk
         of `min_stops` stops that never turns straight back.
         """
-        return max(self.instance.spanning_cost, self.fewest_routes * self._cheapest_walk())
+        others = max(self.fewest_routes - len(self.kept), 0) * self._cheapest_walk()
+        return max(self.instance.spanning_cost, operator_cost(self.instance, self.kept) + others)
 
     def _cheapest_walk(self) -> float:
         cost = self.instance.cost
+        if self.rules.allow_cycles:
+            return float((self.min_stops - 1) * cost.min())
         tails, heads = np.nonzero(np.isfinite(cost))
         back = np.lexsort((tails, heads))  # The position of each arc's reverse.
         ending = cost[tails, heads]
@@ -136,4 +150,5 @@ class Problem:
 
 
 def _new_scorer(problem: Problem) -> Scorer:
-    return Scorer(problem.instance, problem.penalty, calls=problem.most_routes * problem.max_stops)
+    calls = problem.most_routes * problem.longest_route
+    return Scorer(problem.instance, problem.penalty, one_way=problem.rules.one_way, calls=calls)

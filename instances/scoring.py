@@ -1,7 +1,7 @@
 """The one scorer: journey times, transfers and operator cost."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import fsum
 from typing import Any, NamedTuple
 
@@ -12,9 +12,7 @@ from instances import lanes
 from instances.network import Floats, Instance
 from instances.plans import to_plan
 from instances.steps import common_step
-from instances.sweep import Clock, Tables, att_of, ride_again
-
-_SAME_TIME = 1e-12  # Relative. Sums of the same fractions in another order differ by less.
+from instances.sweep import Clock, Tables, att_of, find_journeys
 
 
 class Journeys(NamedTuple):
@@ -44,19 +42,11 @@ class Scorer:
         return att_of(self.tables, to_plan(routes))
 
     def journeys(self, routes: Sequence[Sequence[int]]) -> Journeys:
-        """The quickest journeys, found by allowing one more ride at a time."""
+        """The quickest journeys, with their transfers."""
         self._make_room(routes)
-        plan, size = to_plan(routes), self.instance.size
-        ready = self.tables.real.ready
-        ready[:, :size] = np.where(np.eye(size), 0, np.inf)
-        transfers = np.eye(size, dtype=np.int32) - 1
-        for rides in range(size):
-            board = ready.copy()
-            ride_again(self.tables, plan, board)
-            quicker = ready[:, :size] < board[:, :size] * (1 - _SAME_TIME)
-            if not quicker.any():
-                break
-            transfers[quicker] = rides
+        size, ready = self.instance.size, self.tables.real.ready
+        transfers = np.empty((size, size), np.int32)
+        find_journeys(self.tables, to_plan(routes), np.empty_like(ready), transfers)
         time = ready[:, :size].T - self.penalty
         np.fill_diagonal(time, 0)
         return Journeys(time, transfers.T)
@@ -74,7 +64,11 @@ def route_total(values: Floats, route: Sequence[int]) -> float:
 
 def operator_cost(instance: Instance, routes: Sequence[Sequence[int]]) -> float:
     """The cost of driving every route once, in the direction listed."""
-    return fsum(instance.cost[a, b] for route in routes for a, b in pairwise(route))
+    tails, heads = (
+        np.fromiter(chain(*(r[cut] for r in routes)), np.intp)
+        for cut in (slice(-1), slice(1, None))
+    )
+    return fsum(instance.cost[tails, heads].tolist())
 
 
 def longest_journey(instance: Instance, penalty: float) -> float:

@@ -18,6 +18,7 @@ from instances.jit import helper, kernel
 from instances.network import Floats
 from instances.plans import SIZE, Plan
 
+_SAME_TIME = 1e-12  # Relative. Sums of the same fractions in another order differ by less.
 _FIRST_PASSES = 2  # Most passengers need no more rides, so these give a close lower bound.
 
 
@@ -188,9 +189,30 @@ def att_of(tables: Tables, plan: Plan) -> float:
 
 
 @kernel
-def ride_again(tables: Tables, plan: Plan, board: Floats) -> None:
-    """Add exactly one ride to the journeys in `board`, improving `tables.real.ready`."""
+def find_journeys(tables: Tables, plan: Plan, board: Floats, transfers: NDArray[np.int32]) -> None:
+    """Fill `tables.real.ready`, and the fewest `transfers` of each quickest journey, or -1.
+
+    Boarding by a copy of the times makes each pass add exactly one ride.
+    """
     clock = tables.real
+    ready, stops = clock.ready, len(clock.ready)
     count = lay_out_rides(plan, tables.one_way, clock, tables.ride_stops)
-    for first in range(0, len(board), clock.block):
-        ride(clock, tables.ride_stops, count, first, board)
+    for first in range(0, stops, clock.block):
+        origins = range(np.uint64(first), np.uint64(min(first + clock.block, stops)))
+        reset(clock, first)
+        for stop in range(stops):
+            for origin in origins:
+                transfers[stop, origin] = (ready[stop, origin] == 0) - 1
+        for rides in range(stops):
+            for stop in range(stops):
+                lanes.store(board, stop, first, lanes.load(ready, stop, first))
+            ride(clock, tables.ride_stops, count, first, board)
+            improved = False
+            for stop in range(stops):
+                if lanes.any_below(lanes.load(ready, stop, first), lanes.load(board, stop, first)):
+                    for origin in origins:
+                        quicker = ready[stop, origin] < board[stop, origin] * (1 - _SAME_TIME)
+                        transfers[stop, origin] = rides if quicker else transfers[stop, origin]
+                        improved |= quicker
+            if not improved:
+                break

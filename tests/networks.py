@@ -49,3 +49,11 @@ def random_case(seed, most_sets=20_000):
     while math.comb(pool + most - 1, most) > most_sets:
         most -= 1
     return instance, Rules(routes=(int(rng.choice([1, most, most])), most), **limits)
+
+
+def tiny_case(seed, **rules):
+    """Five stops and two routes: small enough for the arc model to be quick."""
+    penalty = [0, 1.5, 5][seed % 3]
+    return random_network(seed, 5, 2), Rules(
+        **{"routes": (1, 2), "transfer_penalty": penalty} | rules
+    )

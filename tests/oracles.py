@@ -8,14 +8,15 @@ import numpy as np
 TIE = 1e-9  # Added per transfer, so that equally quick journeys rank by transfers.
 
 
-def transit_scores(instance, routes, penalty):
+def transit_scores(instance, routes, penalty, one_way=False):
     """All six scores by Dijkstra on the transit graph; None unless all stops connect."""
     graph = nx.DiGraph()
     graph.add_nodes_from((side, stop) for side in ("in", "out") for stop in range(instance.size))
     for r, route in enumerate(routes):
         for i, (a, b) in enumerate(pairwise(route)):
             graph.add_edge((r, i), (r, i + 1), weight=instance.time[a, b])
-            graph.add_edge((r, i + 1), (r, i), weight=instance.time[b, a])
+            if not one_way:
+                graph.add_edge((r, i + 1), (r, i), weight=instance.time[b, a])
         for i, stop in enumerate(route):
             graph.add_edge(("in", stop), (r, i), weight=0)
             graph.add_edge((r, i), ("out", stop), weight=0)
@@ -35,35 +36,49 @@ def transit_scores(instance, routes, penalty):
     return scores
 
 
+def along(matrix, route):
+    return sum(matrix[link] for link in pairwise(route))
+
+
+def listings(instance, rules, path):
+    """A path as the routes that it gives: both one-way routes, or its cheaper direction."""
+    ways = [list(path), list(path)[::-1]]
+    return ways if rules.one_way else [min(ways, key=lambda way: along(instance.cost, way))]
+
+
 def all_routes(instance, rules):
-    """Every allowed route, in its cheaper direction."""
+    """Every allowed route."""
     graph = nx.Graph(instance.links)
     cutoff = rules.max_stops - 1 if rules.max_stops else None
     return [
-        min(path, path[::-1], key=lambda way: sum(instance.cost[link] for link in pairwise(way)))
+        route
         for a, b in combinations(np.flatnonzero(instance.terminals).tolist(), 2)
         for path in nx.all_simple_paths(graph, a, b, cutoff)
-        if len(path) >= rules.min_stops
+        for route in listings(instance, rules, path)
+        if len(route) >= rules.min_stops
+        and max(along(instance.time, way) for way in (route, route[::-1])[: 2 - rules.one_way])
+        <= (rules.max_route_time or np.inf) + 1e-9
     ]
 
 
 def all_points(instance, rules, keep=lambda routes: True):
     """The (cost, att) of every feasible route set that `keep` accepts, by Floyd-Warshall."""
     size, penalty = instance.size, rules.transfer_penalty
-    routes = all_routes(instance, rules)
-    costs = np.array([sum(instance.cost[link] for link in pairwise(route)) for route in routes])
+    kept = [listings(instance, rules, route)[0] for route in instance.to_indices(rules.keep)]
+    routes = kept + all_routes(instance, rules)
+    costs = np.array([along(instance.cost, route) for route in routes])
     direct = np.full((len(routes), size, size), np.inf)
     for times, route in zip(direct, routes, strict=True):
-        for way in (route, route[::-1]):
+        for way in (route, route[::-1])[: 2 - rules.one_way]:
             for i, j in combinations(range(len(way)), 2):
-                times[way[i], way[j]] = sum(
-                    instance.time[link] for link in pairwise(way[i : j + 1])
-                )
+                ride = along(instance.time, way[i : j + 1])
+                times[way[i], way[j]] = min(times[way[i], way[j]], ride)
 
     points = []
     fewest, most = rules.route_range
-    for count in range(fewest, most + 1):
-        choices = combinations_with_replacement(range(len(routes)), count)
+    for count in range(max(fewest, len(kept)), most + 1):
+        added = combinations_with_replacement(range(len(kept), len(routes)), count - len(kept))
+        choices = ((*range(len(kept)), *choice) for choice in added)
         sets = np.array([c for c in choices if keep([routes[r] for r in c])], int).reshape(
             -1, count
         )

@@ -3,8 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from instances.breaches import broken_rules
 from instances.network import Instance
 from instances.problem import Problem
+from instances.rules import Rules
 from instances.scoring import Scorer, operator_cost
 from tests.networks import random_case, random_network
 from tests.oracles import all_points, transit_scores
@@ -23,9 +25,9 @@ def random_routes(instance, rng):
     return routes
 
 
-def assert_agrees_with_dijkstra(instance, routes, penalty):
-    scorer = Scorer(instance, penalty)
-    expected = transit_scores(instance, routes, penalty)
+def assert_agrees_with_dijkstra(instance, routes, penalty, one_way=False):
+    scorer = Scorer(instance, penalty, one_way=one_way)
+    expected = transit_scores(instance, routes, penalty, one_way)
     if expected is None:
         assert scorer.att(routes) == np.inf
         return
@@ -43,6 +45,18 @@ def test_scores_agree_with_dijkstra(seed, stops, penalty):
     instance = random_network(seed, stops, extra_links=stops)
     routes = random_routes(instance, np.random.default_rng(seed))
     assert_agrees_with_dijkstra(instance, routes, penalty)
+
+
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([0, 2.5, 5]))
+def test_one_way_routes_and_cycles_agree_with_dijkstra(seed, one_way, penalty):
+    instance, rng = random_network(seed), np.random.default_rng(seed)
+    routes = [[int(stop)] for stop in rng.integers(instance.size, size=3)]
+    for route in routes * 12:
+        route.append(int(rng.choice(instance.neighbours[route[-1]])))
+    assert_agrees_with_dijkstra(instance, routes, penalty, one_way)
+    rules = Rules(transfer_penalty=penalty, one_way=one_way, allow_cycles=True)
+    apart = [text for text in broken_rules(instance, rules, routes) if "terminal" not in text]
+    assert bool(apart) == (transit_scores(instance, routes, penalty, one_way) is None)
 
 
 @pytest.mark.parametrize("scale", [1, 40, 1e5, 1 / 7])

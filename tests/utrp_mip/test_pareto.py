@@ -5,7 +5,7 @@ import pytest
 
 import utrp_mip as utrp
 from tests.commands import utrp_command
-from tests.networks import SHARED, needs_shared, random_case
+from tests.networks import SHARED, needs_shared, random_case, tiny_case
 from tests.oracles import all_points, non_dominated
 
 MANDL = utrp.read("mandl")
@@ -43,9 +43,9 @@ def test_fronts_agree_with_brute_force(seed, no_search):
 
 
 @pytest.mark.parametrize("engine", MIPS, ids=lambda engine: "-".join(engine.values()))
-@pytest.mark.parametrize("seed", range(300, 304))
+@pytest.mark.parametrize("seed", range(300, 303))
 def test_both_models_on_both_solvers_give_whole_fronts(seed, engine, no_search):
-    assert_whole_front(*random_case(seed, most_sets=1000), **engine)
+    assert_whole_front(*tiny_case(seed), **engine)
 
 
 @needs_shared

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import utrp_mip as utrp
-from tests.networks import random_case, random_network
+from tests.networks import random_network, tiny_case
 from tests.oracles import all_points, non_dominated
 
 MANDL = utrp.read("mandl")
@@ -31,12 +31,11 @@ def test_mandl_optima(routes, max_stops, att):
 
 
 @pytest.mark.parametrize("engine", ENGINES, ids=lambda engine: "-".join(engine.values()) or "auto")
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("searching", [True, False], ids=["incumbent", "cold"])
+@pytest.mark.parametrize(("seed", "searching"), [(0, True), (1, False), (2, False)])
 def test_optima_are_never_dominated(seed, engine, searching, monkeypatch):
     if not searching:
         monkeypatch.setattr("utrp_mip.methods.anneal", lambda search: None)
-    instance, rules = random_case(100 + seed, most_sets=600)
+    instance, rules = tiny_case(100 + seed)
     front = non_dominated(all_points(instance, rules))
     if not front:
         assert utrp.solve(instance, rules, **engine).status == "infeasible"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from heuristics.stopping import Stop
-from instances.errors import TooLargeError
+from instances.errors import InputError, TooLargeError
 from instances.goal import Candidate, Goal
 from instances.problem import Problem
 from utrp_mip.bounds import Fact
@@ -38,8 +38,13 @@ def choose_engine(problem: Problem, options: Options) -> EngineChoice:
     """The engine that the options name or, left open, the quickest that fits."""
     links = len(problem.instance.links)
     model = options.model
+    if problem.rules.allow_cycles:
+        raise InputError("an exact solve cannot honour allow_cycles; use method ga, smo or anneal")
     if model == "auto":
         model = "enumeration" if links <= ENUMERATION_LINKS and not options.solver else "pool"
+        model = "arc" if problem.rules.one_way else model
+    if problem.rules.one_way and model == "enumeration":
+        raise InputError("model enumeration cannot honour one_way; use model arc")
     if model == "enumeration":
         if links > ENUMERATION_LINKS:
             raise TooLargeError(

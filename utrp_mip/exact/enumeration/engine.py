@@ -7,6 +7,7 @@ import numpy as np
 
 from heuristics.stopping import Stop
 from instances.goal import Candidate, Goal, loosen
+from instances.network import Routes
 from instances.plans import from_plan
 from instances.pool import route_pool
 from instances.problem import Problem
@@ -30,17 +31,28 @@ class Enumeration:
         self, goal: Goal, limit: float, stop: Stop, found: Callable[[Candidate], object]
     ) -> Answer:
         """See `Engine.minimise`."""
-        if self.market is None:
-            return Answer(None, math.inf, complete=True)
-        problem, best, depth = self.problem, None, 0
-        tree = plant(self.market, self._candidates(goal))
-        while depth >= 0 and not stop.reached():
-            wanted = self._wanted(goal, limit)
-            depth, met = explore(self.market, tree, depth, wanted, problem.scorer.tables, _EFFORT)
-            if met and (candidate := problem.candidate(from_plan(tree.plan))):
+        problem, best = self.problem, None
+
+        def consider(routes: Routes) -> None:
+            nonlocal best, limit
+            if candidate := problem.candidate(routes):
                 found(candidate)
                 if goal.admits(candidate) and goal.value(candidate) <= limit:
                     best, limit = candidate, goal.value(candidate) - problem.margin(goal)
+
+        if self.market is None:
+            consider(problem.kept)
+            return Answer(best, limit, complete=True)
+        # The search only looks at sets with a route of its own choosing.
+        fillers = (self.routes[self.market.cheapest],) * (problem.fewest_routes - len(problem.kept))
+        consider(problem.kept + fillers)
+        kept = range(len(self.routes), len(self.market.cost))
+        tree, depth = plant(self.market, self._candidates(goal), kept), 0
+        while depth >= 0 and not stop.reached():
+            wanted = self._wanted(goal, limit)
+            depth, met = explore(self.market, tree, depth, wanted, problem.scorer.tables, _EFFORT)
+            if met:
+                consider(from_plan(tree.plan))
         if depth < 0:
             return Answer(best, limit, complete=True)
         open_bound = tree.nodes["bound"][: depth + 1].min()

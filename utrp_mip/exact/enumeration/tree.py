@@ -78,8 +78,9 @@ class Tree(NamedTuple):
     journeys: Floats
 
 
-def open_market(problem: Problem, routes: list[Route]) -> Market:
-    """Gather the offers of `routes`."""
+def open_market(problem: Problem, pool: list[Route]) -> Market:
+    """Gather the offers of the routes in `pool`, and after them of the kept routes."""
+    routes = [*pool, *problem.kept]
     instance = problem.instance
     links = _by_importance(problem)
     link_number = {way: n for n, link in enumerate(links) for way in (link, link[::-1])}
@@ -103,11 +104,12 @@ def open_market(problem: Problem, routes: list[Route]) -> Market:
                 clock = 0.0
                 for a, b in pairwise(stops[i:]):
                     clock += minutes[a][b]
-                    need.append(pairs[origin][b])
-                    time.append(clock)
+                    if b != origin:  # A kept route may come back to a stop.
+                        need.append(pairs[origin][b])
+                        time.append(clock)
         first_offer.append(len(need))
         cost.append(sum(costs[a][b] for a, b in pairwise(route)))
-        masks.append(sum(1 << link for link in on))
+        masks.append(sum(1 << link for link in set(on)))
 
     return Market(
         routes=to_plan(routes),
@@ -119,7 +121,7 @@ def open_market(problem: Problem, routes: list[Route]) -> Market:
         weight=np.array([1 / len(links)] * len(links) + shares),
         pair=pair,
         link_count=len(links),
-        cheapest=int(np.argmin(cost)),
+        cheapest=int(np.argmin(cost[: len(pool)])),
         fewest=problem.fewest_routes,
         most=problem.most_routes,
         penalty=problem.penalty,
@@ -132,10 +134,10 @@ def _by_importance(problem: Problem) -> list[tuple[int, int]]:
     return sorted(problem.instance.links, key=lambda link: -problem.instance.cost[link])
 
 
-def plant(market: Market, candidates: Indices) -> Tree:
-    """A tree whose root may choose among `candidates`."""
+def plant(market: Market, candidates: Indices, kept: range) -> Tree:
+    """A tree whose root runs the `kept` routes, and may add any of the `candidates`."""
     needs, stops = len(market.weight), len(market.pair)
-    most_chosen = min(market.most, len(candidates))
+    most_chosen = min(market.most, len(kept) + len(candidates))
     depth = market.link_count + most_chosen + 2
     tree = Tree(
         nodes=np.zeros(depth, NODE),
@@ -154,7 +156,15 @@ def plant(market: Market, candidates: Indices) -> Tree:
     )
     tree.candidates[0] = candidates
     tree.price[0, market.link_count :] = np.inf
-    tree.nodes["bound"][0] = -np.inf
-    tree.nodes["left"][0] = len(candidates)
-    tree.nodes["undecided"][0] = 2**market.link_count - 1
+    root = tree.nodes[0]
+    for route in kept:
+        offers = slice(*market.first_offer[route : route + 2])
+        np.minimum.at(tree.direct[0], market.need[offers], market.time[offers])
+        tree.picks[root["chosen"]] = route
+        root["chosen"] += 1
+        root["cost"] += market.cost[route]
+        root["served"] |= market.links[route]
+    root["bound"] = -np.inf
+    root["left"] = len(candidates) if len(kept) < market.most else 0
+    root["undecided"] = (2**market.link_count - 1) & ~int(root["served"])
     return tree
