@@ -1,5 +1,6 @@
-"""A first feasible route set, found even under tight rules."""
+"""Feasible route sets to start from, found even under tight rules."""
 
+from collections.abc import Iterator
 from itertools import cycle, islice
 
 import numpy as np
@@ -8,18 +9,28 @@ from numpy.typing import NDArray
 from heuristics.archive import Entry
 from heuristics.dice import Dice, below, uniform
 from heuristics.edits import append, copy_route, fit, grow, last_stop, reverse
-from heuristics.moves import NONE, exchange, propose
-from heuristics.search import Search
+from heuristics.moves import KINDS, NONE, exchange, propose
 from heuristics.space import Row, Space, count_islands, draft_for, plan_cost, plan_for, space_of
 from heuristics.stopping import Stop
 from instances.jit import helper, kernel
+from instances.network import Routes
 from instances.plans import SIZE, Plan
 from instances.problem import Problem
 from instances.sweep import att_of
 
 _TRIES_PER_ROUTE = 200
-_MOVES_PER_ATTEMPT = 20_000
+_PATIENCE = 20_000  # Moves per route without a gain, before an attempt is given up.
 _HEAT = 0.15  # In islands: about one move in 800 that adds an island is taken.
+
+
+@helper
+def mark_served(plan: Plan, served: NDArray[np.bool_]) -> None:
+    """Flag the stops that some route calls at."""
+    for stop in range(len(served)):
+        served[stop] = False
+    for r in range(len(plan)):
+        for i in range(plan[r, SIZE]):
+            served[plan[r, i]] = True
 
 
 @helper
@@ -36,74 +47,79 @@ def grow_outwards(space: Space, route: Row, served: NDArray[np.bool_], dice: Dic
     return grow(space, route, dice)
 
 
+@helper
+def draw_route(space: Space, plan: Plan, route: Row, served: NDArray[np.bool_], dice: Dice) -> bool:
+    """Draft an allowed route that seeks out unserved stops. False if none is found."""
+    for attempt in range(_TRIES_PER_ROUTE):
+        mark_served(plan, served)
+        stop = below(dice, len(served))
+        for _ in range(len(served) if attempt < _TRIES_PER_ROUTE // 2 else 0):
+            stop = (stop + served[stop]) % len(served)
+        route[0], route[SIZE], served[stop] = stop, 1, True
+        for _ in range(2):
+            while route[SIZE] < space.max_stops and grow_outwards(space, route, served, dice):
+                pass
+            reverse(route)
+        if fit(space, route, dice):
+            return True
+    return False
+
+
 @kernel
-def draw_routes(
-    space: Space, plan: Plan, draft: Plan, served: NDArray[np.bool_], dice: Dice
+def fill(
+    space: Space, plan: Plan, count: int, route: Row, served: NDArray[np.bool_], dice: Dice
 ) -> bool:
-    """Fill the plan with allowed routes that seek out unserved stops. False if none is found."""
-    route = draft[0]
-    for slot in range(len(plan)):
-        for attempt in range(_TRIES_PER_ROUTE):
-            for stop in range(len(served)):
-                served[stop] = False
-            for r in range(slot):
-                for i in range(plan[r, SIZE]):
-                    served[plan[r, i]] = True
-            stop = below(dice, len(served))
-            for _ in range(len(served) if attempt < _TRIES_PER_ROUTE // 2 else 0):
-                stop = (stop + served[stop]) % len(served)
-            route[0], route[SIZE], served[stop] = stop, 1, True
-            for _ in range(2):
-                while route[SIZE] < space.max_stops and grow_outwards(space, route, served, dice):
-                    pass
-                reverse(route)
-            if fit(space, route, dice):
-                break
-        else:
-            if slot == 0:
-                return False
-            copy_route(plan[0], route)
-        copy_route(route, plan[slot])
+    """Make the routes of a plan keep the rules, and draw new ones for its first `count` slots."""
+    for slot in range(space.kept, len(plan)):
+        copy_route(plan[slot], route)
+        if route[SIZE] and fit(space, route, dice):
+            copy_route(route, plan[slot])
+            continue
+        plan[slot, SIZE] = 0
+        if slot < count:
+            if not draw_route(space, plan, route, served, dice):
+                if slot == space.kept:
+                    return False
+                copy_route(plan[space.kept], route)
+            copy_route(route, plan[slot])
     return True
 
 
 @kernel
-def connect(space: Space, plan: Plan, draft: Plan, dice: Dice, moves: int) -> int:
-    """Anneal on the number of islands, down to 1 if `moves` suffice. Return that number."""
+def connect(space: Space, plan: Plan, draft: Plan, dice: Dice, moves: int, drift: float) -> int:
+    """Anneal on the number of islands, down to 1 if `moves` suffice. Return that number.
+
+    Only the share `drift` of the moves that gain nothing is considered.
+    """
     islands = count_islands(space, plan)
     for _ in range(moves):
         if islands == 1:
             break
-        slot, other = propose(space, plan, draft, dice)
+        slot, other = propose(space, plan, draft, below(dice, KINDS), dice)
         if slot != NONE:
             exchange(plan, draft, slot, other)
             now = count_islands(space, plan)
-            if now <= islands - _HEAT * np.log(1 - uniform(dice)):
+            bearable = now <= islands - _HEAT * np.log(1 - uniform(dice))
+            if now < islands or (bearable and uniform(dice) < drift):
                 islands = now
             else:
                 exchange(plan, draft, slot, other)
     return islands
 
 
-def feasible_plan(problem: Problem, space: Space, dice: Dice, stop: Stop) -> Plan | None:
-    """A random feasible plan, or None if none turns up before `stop`, which counts moves."""
-    plan, draft = plan_for(problem), draft_for(problem)
-    served = np.zeros(problem.instance.size, bool)
-    moves, fewest = 0, None
-    batch = max(_MOVES_PER_ATTEMPT * 100 // plan.size, 1)  # Keeps a call short at any size.
-    while not stop.reached(moves):
-        if fewest is None and draw_routes(space, plan, draft, served, dice):
-            fewest, improved = len(served), moves
-        moves += batch
-        if fewest is not None:
-            islands = connect(space, plan, draft, dice, batch)
-            if islands == 1:
-                return plan
-            if islands < fewest:
-                fewest, improved = islands, moves
-            elif moves - improved > _MOVES_PER_ATTEMPT * len(plan):
-                fewest = None
-    return None
+def mend(problem: Problem, plan: Plan, count: int, dice: Dice, stop: Stop) -> Entry | None:
+    """Make a plan of paths feasible, with `count` routes or more, changing little at first."""
+    space, draft = problem.local(space_of), draft_for(problem)
+    if not fill(space, plan, count, draft[0], np.zeros(problem.instance.size, bool), dice):
+        return None
+    batch = int(np.clip(2e6 / plan.size, 1, 200 * len(plan)))  # Keeps a call short at any size.
+    fewest, idle, drift = np.inf, 0, 0.0
+    while (islands := connect(space, plan, draft, dice, batch, drift)) > 1:
+        fewest, idle = min(fewest, islands), 0 if islands < fewest else idle + batch
+        drift = min(10 * drift + 0.001, 1.0) if idle else drift
+        if stop.reached() or idle > _PATIENCE * len(plan):
+            return None
+    return scored(problem, plan)
 
 
 def scored(problem: Problem, plan: Plan) -> Entry:
@@ -111,21 +127,38 @@ def scored(problem: Problem, plan: Plan) -> Entry:
     return plan, att_of(problem.scorer.tables, plan), plan_cost(problem.local(space_of), plan)
 
 
-def first_entries(search: Search, count: int, dice: Dice) -> list[Entry]:
-    """`count` scored plans: the search's own starts, then random ones. Archives them too.
+def mended(problem: Problem, routes: Routes, dice: Dice, stop: Stop) -> Entry | None:
+    """A feasible plan made from any paths, each as close to what it was as the rules allow."""
+    paths = plan_for(problem, tuple(route[: problem.longest_route] for route in routes))
+    return mend(problem, paths[: problem.most_routes].copy(), problem.fewest_routes, dice, stop)
 
-    Where random plans are slow to find, some are repeated. The list is empty if there are none.
+
+def random_entries(problem: Problem, dice: Dice, stop: Stop) -> Iterator[Entry]:
+    """Random feasible plans, until `stop`, whose iterations count the failed attempts."""
+    failures = 0
+    while True:  # One attempt is quick, and better than no answer at all.
+        count = problem.most_routes
+        if not failures:
+            count -= int(np.random.default_rng(dice).integers(count - problem.fewest_routes + 1))
+        if entry := mend(problem, plan_for(problem), count, dice, stop):
+            yield entry
+        else:
+            failures += 1
+        if stop.reached(failures):
+            return
+
+
+def make_up(
+    problem: Problem, entries: list[Entry], count: int, dice: Dice, stop: Stop
+) -> list[Entry]:
+    """`count` entries: the given ones, then random ones, or copies where those are slow to find.
+
+    The list is empty if there are none. The first may take all the time there is.
     """
-    problem, iterations = search.problem, search.stop.iterations
-    plans = [plan_for(problem, routes) for routes in search.starts[:count]]
-    while len(plans) < count:
-        # The first plan may take all the time there is, but further ones are a luxury.
-        moves = max(_MOVES_PER_ATTEMPT * problem.most_routes, 0 if plans else iterations or 0)
-        stop = search.stop.within(iterations=moves if plans or iterations else None)
-        plan = feasible_plan(problem, problem.local(space_of), dice, stop)
-        if plan is None:
-            break
-        plans.append(plan)
-    entries = [scored(problem, plan) for plan in plans]
-    search.archive.merge(entries)
+    entries = entries[:count]
+    if not entries:
+        attempts = None if stop.iterations is None else 20
+        entries += islice(random_entries(problem, dice, stop.within(iterations=attempts)), 1)
+    hurry = stop.within(stop.remaining / 5 if stop.iterations is None else None, iterations=2)
+    entries += islice(random_entries(problem, dice, hurry), count - len(entries) if entries else 0)
     return [(plan.copy(), att, cost) for plan, att, cost in islice(cycle(entries), count)]

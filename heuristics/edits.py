@@ -1,7 +1,7 @@
 """Small edits to one route, from which the moves are made. Routes here are rows of a draft."""
 
 from heuristics.dice import Dice, below, coin
-from heuristics.space import Row, Space, is_allowed, position_of
+from heuristics.space import Row, Space, is_allowed, position_of, takes_too_long
 from instances.jit import helper
 from instances.plans import SIZE, Plan
 
@@ -30,12 +30,12 @@ def swap_routes(a: Row, b: Row) -> None:
 
 
 @helper
-def same_route(a: Row, b: Row) -> bool:
-    """Whether two routes call at the same stops in the same order, from either end."""
+def same_route(space: Space, a: Row, b: Row) -> bool:
+    """Whether two routes call at the same stops in the same order, in a direction driven."""
     size = a[SIZE]
     if size != b[SIZE]:
         return False
-    start, step = (0, 1) if a[0] == b[0] else (size - 1, -1)
+    start, step = (0, 1) if space.one_way or a[0] == b[0] else (size - 1, -1)
     matched = 0
     while matched < size and a[matched] == b[start + step * matched]:
         matched += 1
@@ -64,22 +64,32 @@ def last_stop(route: Row) -> int:
 
 
 @helper
+def may_call(space: Space, route: Row, stop: int) -> bool:
+    """Whether the rules let a route call at a stop, given those that it has called at."""
+    return space.cycles or position_of(route, stop) < 0
+
+
+@helper
 def grow(space: Space, route: Row, dice: Dice) -> bool:
-    """Go on from the end to a random neighbour that is not on the route, if there is one."""
+    """Go on from the end to a random neighbour that the route may call at, if there is one."""
     near = space.neighbours[last_stop(route)]
-    count = near[SIZE]
-    for _ in range(2):
-        stop = near[below(dice, count)]
-        if position_of(route, stop) < 0:
-            append(route, stop)
-            return True
-    first = below(dice, count)
-    for i in range(count):
-        stop = near[(first + i) % count]
-        if position_of(route, stop) < 0:
+    count, first = near[SIZE], 0
+    for attempt in range(count + 2):  # Two fair draws, then each neighbour in turn.
+        if attempt < 3:
+            first = below(dice, count)
+        stop = near[(first + max(attempt - 2, 0)) % count]
+        if may_call(space, route, stop):
             append(route, stop)
             return True
     return False
+
+
+@helper
+def follow(space: Space, route: Row, other: Row, start: int, step: int) -> None:
+    """Go on along `other` from position `start`, until it ends or would make a barred cycle."""
+    while 0 <= start < other[SIZE] and may_call(space, route, other[start]):
+        append(route, other[start])
+        start += step
 
 
 @helper
@@ -87,7 +97,8 @@ def fit(space: Space, route: Row, dice: Dice) -> bool:
     """Grow or trim the ends until a route keeps the rules. False if that fails."""
     if is_allowed(space, route):
         return True
-    if coin(dice):
+    turned = coin(dice)
+    if turned:
         reverse(route)
     route[SIZE] = min(route[SIZE], space.max_stops)
     for _ in range(2):
@@ -97,7 +108,11 @@ def fit(space: Space, route: Row, dice: Dice) -> bool:
             while not space.terminals[last_stop(route)] and route[SIZE] < space.max_stops:
                 if not grow(space, route, dice):
                     break
-        while route[SIZE] > 1 and not space.terminals[last_stop(route)]:
+        while route[SIZE] > 1 and (
+            not space.terminals[last_stop(route)] or takes_too_long(space, route)
+        ):
             route[SIZE] -= 1
+        reverse(route)
+    if turned:
         reverse(route)
     return is_allowed(space, route)

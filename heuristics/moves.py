@@ -7,30 +7,37 @@ from heuristics.edits import (
     append,
     copy_route,
     fit,
+    follow,
     grow,
     last_stop,
     reverse,
     same_route,
     swap_routes,
 )
-from heuristics.space import Row, Space, linked, position_of, route_count
+from heuristics.space import Row, Space, free_slot, linked, position_of, route_count
 from instances.jit import helper
 from instances.plans import SIZE, Plan
 
 NONE = -1  # In place of a slot.
+ENDS, DETOUR, TAILS, REVERSAL, AFRESH = range(KINDS := 5)
 
 
 @helper
 def move_ends(space: Space, route: Row, dice: Dice) -> bool:
-    """Trim up to three stops from the end, then grow up to three at either end."""
+    """Trim up to three stops from one end, then grow up to three at either end."""
     trim, more = int(4 * uniform(dice) ** 1.5), int(4 * uniform(dice) ** 1.5)
     if coin(dice):
         more = trim = max(trim, 1)
+    trim_start, grow_start = coin(dice), coin(dice)
+    if trim_start:
+        reverse(route)
     route[SIZE] = max(route[SIZE] - trim, 1)
-    if coin(dice):
+    if trim_start != grow_start:
         reverse(route)
     for _ in range(min(more, space.max_stops - route[SIZE])):
         grow(space, route, dice)
+    if space.one_way and grow_start != (uniform(dice) < 0.05):  # Now and then, turn it round.
+        reverse(route)
     return trim + more > 0
 
 
@@ -62,33 +69,25 @@ def reroute(space: Space, route: Row, old: Row, dice: Dice) -> bool:
 
 
 @helper
-def follow(route: Row, other: Row, start: int, step: int) -> None:
-    """Go on along `other` from position `start`, until it ends or meets the route again."""
-    while 0 <= start < other[SIZE] and position_of(route, other[start]) < 0:
-        append(route, other[start])
-        start += step
-
-
-@helper
-def swap_tails(plan: Plan, slot: int, draft: Plan, dice: Dice) -> int:
+def swap_tails(space: Space, plan: Plan, slot: int, draft: Plan, dice: Dice) -> int:
     """Cross a route with another at a shared stop. Return the other's slot, or `NONE`."""
     mine = plan[slot]
     i = below(dice, mine[SIZE])
-    first = below(dice, len(plan))
-    for offset in range(len(plan)):
-        other = (first + offset) % len(plan)
+    other = free_slot(space, dice)
+    for _ in range(space.kept, len(plan)):
+        other = other + 1 if other + 1 < len(plan) else space.kept
         j = position_of(plan[other], mine[i])
         if j >= 0 and other != slot:
             copy_route(mine, draft[0])
             copy_route(plan[other], draft[1])
             draft[0, SIZE] = i + 1
-            step = 1 if coin(dice) else -1
-            follow(draft[0], plan[other], j + step, step)
+            step = 1 if space.one_way or coin(dice) else -1
+            follow(space, draft[0], plan[other], j + step, step)
             if step < 0:
                 reverse(draft[1])
                 j = draft[1, SIZE] - 1 - j
             draft[1, SIZE] = j + 1
-            follow(draft[1], mine, i + 1, 1)
+            follow(space, draft[1], mine, i + 1, 1)
             return other
     return NONE
 
@@ -96,35 +95,72 @@ def swap_tails(plan: Plan, slot: int, draft: Plan, dice: Dice) -> int:
 @helper
 def start_afresh(space: Space, plan: Plan, route: Row, dice: Dice) -> None:
     """Draft a copy of any route, since cheap route sets repeat routes, or a stub to grow."""
-    copy_route(plan[below(dice, len(plan))], route)
+    copy_route(plan[free_slot(space, dice)], route)
     if route[SIZE] == 0 or coin(dice):
         route[0], route[SIZE] = below(dice, len(space.terminals)), 1
 
 
 @helper
-def propose(space: Space, plan: Plan, draft: Plan, dice: Dice) -> Any:
-    """Draft a random move. Return the slots for the draft's two rows; either may be `NONE`."""
-    slot, other = below(dice, len(plan)), NONE
-    route, kind = draft[0], uniform(dice)
+def reverse_stretch(space: Space, route: Row, old: Row, dice: Dice) -> bool:
+    """Leave `old` for a later stop of its own, run back along it, and go on from there."""
+    leave = below(dice, old[SIZE] - 1)
+    near = space.neighbours[old[leave]]
+    turn = position_of(old, near[below(dice, near[SIZE])])
+    if turn <= leave + 1:
+        return False
+    copy_route(old, route)
+    for i in range(leave + 1, turn + 1):
+        route[i] = old[leave + 1 + turn - i]
+    if turn + 1 < old[SIZE] and not linked(space, old[leave + 1], old[turn + 1]):
+        route[SIZE] = turn + 1
+    return True
+
+
+@helper
+def regrow(space: Space, route: Row, size: int, dice: Dice) -> None:
+    """Half the time, let a route that a move has shortened grow back at one end."""
+    if route[SIZE] < size and coin(dice):
+        at_start = coin(dice)
+        if at_start:
+            reverse(route)
+        while route[SIZE] < size and grow(space, route, dice):
+            pass
+        if at_start:
+            reverse(route)
+
+
+@helper
+def propose(space: Space, plan: Plan, draft: Plan, kind: int, dice: Dice) -> Any:
+    """Draft a move of a kind. Return the slots for the draft's two rows; either may be `NONE`."""
+    if space.kept == space.most:
+        return NONE, NONE
+    slot, other = free_slot(space, dice), NONE
+    old, route = plan[slot], draft[0]
     drafted = True
-    if plan[slot, SIZE] == 0 or kind < 0.02:
-        if plan[slot, SIZE] and space.fewest < space.most and coin(dice):
+    if old[SIZE] == 0 or kind == AFRESH:
+        if old[SIZE] and space.fewest < space.most and coin(dice):
             route[SIZE] = 0
             return (slot if route_count(plan) > space.fewest else NONE), NONE
         start_afresh(space, plan, route, dice)
-    elif kind < 0.45:
-        copy_route(plan[slot], route)
-        if coin(dice):
-            reverse(route)
+    elif kind == ENDS:
+        copy_route(old, route)
         drafted = move_ends(space, route, dice)
-    elif kind < 0.85:
-        drafted = reroute(space, route, plan[slot], dice)
+    elif kind == TAILS:
+        other = swap_tails(space, plan, slot, draft, dice)
+        drafted = other != NONE
     else:
-        other = swap_tails(plan, slot, draft, dice)
-        drafted = other != NONE and fit(space, draft[1], dice)
-    if drafted and fit(space, route, dice) and not same_route(route, plan[slot]):
-        return slot, other
-    return NONE, NONE
+        copy_route(old, draft[1])
+        if not space.one_way and coin(dice):
+            reverse(draft[1])
+        if kind == DETOUR:
+            drafted = reroute(space, route, draft[1], dice)
+        else:
+            drafted = reverse_stretch(space, route, draft[1], dice)
+    for row in range((1 if other == NONE else 2) if drafted else 0):
+        if kind != ENDS:
+            regrow(space, draft[row], plan[other if row else slot, SIZE], dice)
+        drafted &= fit(space, draft[row], dice)
+    return (slot, other) if drafted and not same_route(space, route, old) else (NONE, NONE)
 
 
 @helper

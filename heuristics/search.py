@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from heuristics.archive import Archive
+from heuristics.archive import Archive, Entry
 from heuristics.stopping import Stop
 from heuristics.workers import Workers
 from instances.goal import Goal
-from instances.network import Routes
 from instances.problem import Problem
 
 
@@ -24,4 +23,4 @@ class Search:
     seed: int
     workers: Workers
     archive: Archive
-    starts: tuple[Routes, ...] = ()  # Feasible route sets to start from.
+    starts: list[Entry]  # Route sets to start from, the best first.

@@ -22,6 +22,10 @@ class Stop:
         self._began = working_time()
         self._cancelled = False
 
+    def __reduce__(self) -> tuple[type, tuple[float, int | None]]:
+        """Another process has another clock, so a copy counts down the time that is left."""
+        return Stop, (self.remaining, self.iterations)
+
     def within(self, seconds: float | None = None, iterations: int | None = None) -> Stop:
         """A rule for one stage of the work. It also stops when this one runs out of time."""
         return Stop(min(self.remaining, math.inf if seconds is None else seconds), iterations, self)

@@ -10,6 +10,10 @@ from instances.problem import Problem
 Outcome = TypeVar("Outcome")
 
 
+class WorkerLost(RuntimeError):
+    """A task could not be run. What was found before still stands."""
+
+
 class Workers:
     """Runs `task(problem, stop, *arguments)` on local cores.
 
@@ -32,6 +36,9 @@ class Workers:
     ) -> list[Outcome]:
         """Run a task once per tuple of arguments, and give the outcomes in that order."""
         return [future.result() for future in [self.submit(task, stop, *args) for args in each]]
+
+    def cancel(self) -> None:
+        """Tell the running tasks to hand in what they have. Threads see that in their `stop`."""
 
     def close(self) -> None:
         """Drop the tasks that have not begun."""

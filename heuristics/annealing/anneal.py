@@ -4,7 +4,7 @@ import numpy as np
 
 from heuristics.annealing.chains import Chain
 from heuristics.annealing.cooling import COLD, HOT, cool, share
-from heuristics.construction import first_entries
+from heuristics.construction import make_up
 from heuristics.dice import Dice, new_dice
 from heuristics.search import Search
 from heuristics.stopping import Stop
@@ -16,7 +16,9 @@ _CHEAPEST = Goal(att_weight=0, cost_weight=1)
 def anneal(search: Search) -> None:
     """Run the default search. Its iterations are moves tried, over all chains."""
     rng = np.random.default_rng(search.seed)
-    entries = first_entries(search, max(search.workers.count, 2), _dice(rng))
+    count = max(search.workers.count, 2)
+    entries = make_up(search.problem, search.starts, count, _dice(rng), search.stop)
+    search.archive.merge(entries)
     chains = [Chain.at(entry, _dice(rng)) for entry in entries]
     if not chains:
         return

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from heuristics.aim import aim_of
 from heuristics.annealing.forecast import forecast_of
-from heuristics.annealing.metropolis import STATE, Aim, Bench, take_stock, walk
+from heuristics.annealing.metropolis import STATE, Bench, take_stock, walk
 from heuristics.archive import Archive, Entry
 from heuristics.dice import Dice
 from heuristics.space import draft_for, space_of
 from heuristics.stopping import Stop
-from instances.goal import Goal, loosen
+from instances.goal import Goal
 from instances.network import Floats
 from instances.plans import Plan
 from instances.problem import Problem
@@ -68,8 +69,7 @@ def run_leg(
     chain = Chain(chain.plan.copy(), chain.states.copy(), chain.dice.copy())
     bench, tables = problem.local(_new_bench), problem.scorer.tables
     goal = leg.goal
-    limits = loosen(goal.max_att), loosen(goal.max_cost)
-    aim = Aim(float(goal.att_weight), float(goal.cost_weight), *limits, problem.att_floor)
+    aim = aim_of(problem, goal)
     if goal.max_att == np.inf:
         chain.states["att_fine"] = 0
     if goal.max_cost == np.inf:

@@ -37,7 +37,7 @@ def forecast_of(problem: Problem) -> Forecast:
     """Empty tallies for a problem."""
     instance = problem.instance
     time = (instance.time + instance.time.T) / 2
-    longest = time[np.isfinite(time)].max() * max(instance.size, problem.max_stops)
+    longest = time[np.isfinite(time)].max() * max(instance.size, problem.longest_route)
     tick = max(problem.penalty / (_GRADES * _TICKS_PER_GRADE), longest / 2**30)
     hop = np.rint(time / tick)
     pairs = np.zeros(hop.shape, PAIR)
@@ -47,7 +47,7 @@ def forecast_of(problem: Problem) -> Forecast:
     return Forecast(
         pairs=pairs,
         hop=np.nan_to_num(hop, posinf=0).astype(np.int32),
-        clock=np.zeros(problem.max_stops, np.int32),
+        clock=np.zeros(problem.longest_route, np.int32),
         place=np.full(instance.size, -2, np.int32),
     )
 

@@ -9,17 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from heuristics.aim import Aim
 from heuristics.annealing.forecast import Forecast, recount, replace
-from heuristics.annealing.usage import LINK, NOTHING, Usage, count_use
+from heuristics.annealing.usage import NOTHING, STOP, Usage, count_use
 from heuristics.archive import Shelf, att_to_beat, is_full, offer
 from heuristics.dice import Dice, uniform
-from heuristics.moves import NONE, exchange, propose
+from heuristics.moves import KINDS, NONE, exchange, propose
 from heuristics.space import Space, count_islands, plan_cost, route_cost
 from instances.jit import helper, kernel
 from instances.plans import SIZE, Plan
 from instances.sweep import Tables, att_below
 
 _MOVES_PER_LEVEL = 128  # Between changes of temperature and fines.
+_FADING = 0.999  # Per level.
 _FINE_STEP = 1.02
 _FINE_RANGE = 1e6
 _COST_GRAIN = 0.15  # Costs change by less per move than by a whole link's worth.
@@ -34,19 +36,11 @@ STATE = np.dtype(
         ("att_fine", np.float64),
         ("cost_fine", np.float64),
         ("doubt", np.float64),  # How far above the truth a forecast may be.
-        ("scored", np.int64),
+        ("tried", np.float64, KINDS),  # Both fade, so that they follow the temperature.
+        ("taken", np.float64, KINDS),
+        ("odds", np.float64, KINDS),  # Running totals, up to 1.
     ]
 )
-
-
-class Aim(NamedTuple):
-    """A goal, for compiled code."""
-
-    att_weight: float
-    cost_weight: float
-    max_att: float
-    max_cost: float
-    att_floor: float
 
 
 class Bench(NamedTuple):
@@ -91,6 +85,29 @@ def adapt_fines(aim: Aim, state: Any) -> None:
         state.att_fine = min(
             max(fine, per_cost / rate / _FINE_RANGE**0.5), per_cost / rate * _FINE_RANGE
         )
+
+
+@helper
+def adapt_odds(state: Any) -> None:
+    """Favour the kinds of move that have lately been accepted, and starve none."""
+    total = 0.0
+    for kind in range(KINDS):
+        state.tried[kind] *= _FADING
+        state.taken[kind] *= _FADING
+        total += np.sqrt((state.taken[kind] + 1) / (state.tried[kind] + 10))
+        state.odds[kind] = total
+    for kind in range(KINDS):
+        state.odds[kind] /= total
+
+
+@helper
+def draw_kind(state: Any, dice: Dice) -> int:
+    """The kind of the next move."""
+    kind, draw = 0, uniform(dice)
+    while state.odds[kind] <= draw:
+        kind += 1
+    state.tried[kind] += 1
+    return kind
 
 
 @helper
@@ -165,10 +182,12 @@ def walk(
         if move % _MOVES_PER_LEVEL == 0:
             state.cost = plan_cost(space, plan)  # Sums of differences would drift.
             adapt_fines(aim, state)
+            adapt_odds(state)
             att_grain, energy_grain = grains(aim, state, plan)
             temperature = heat * cooling**move * energy_grain
 
-        slot, other = propose(space, plan, draft, dice)
+        kind = draw_kind(state, dice)
+        slot, other = propose(space, plan, draft, kind, dice)
         if slot == NONE:
             continue
         cost = state.cost + route_cost(space, draft[0]) - route_cost(space, plan[slot])
@@ -185,17 +204,21 @@ def walk(
         doubted = expected - state.doubt > allowed
         if not doubted or uniform(dice) < _AUDITED:
             lost = switch(usage, plan, draft, slot, other)
-            if lost == NOTHING or (lost == LINK and count_islands(space, plan) == 1):
+            surely_connected = lost == NOTHING and not space.one_way
+            if surely_connected or (lost != STOP and count_islands(space, plan) == 1):
                 att = state.att
                 if att_counts or shelf.used[0] == 0 or cost < shelf.cost[0] * (1 - 1e-9):
                     att = att_below(tables, plan, allowed)
-                    state.scored += 1
                     if att <= allowed and att < att_to_beat(shelf, cost * (1 - 1e-9)):
                         offer(shelf, plan, att, plan_cost(space, plan))
                 if att <= allowed:
                     if att != state.att:
                         error = (1 - _MISSED) / _AUDITED if doubted else -_MISSED
                         state.doubt += _LEARNING_RATE * error * att_grain
+                    change = aim.att_weight * (att - state.att) + aim.cost_weight * (
+                        cost - state.cost
+                    )
+                    state.taken[kind] += change != 0
                     state.att, state.cost = att, cost
                     if is_full(shelf):
                         return move + 1

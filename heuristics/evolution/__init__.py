@@ -1,0 +1,1 @@
+"""The population searches of the literature, one file each, and what they share."""

@@ -1,0 +1,133 @@
+"""The multi-objective genetic algorithm: section 4 of the paper behind the arc model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heuristics.archive import Archive, Entry, Shelf
+from heuristics.construction import make_up
+from heuristics.dice import Dice, below
+from heuristics.edits import copy_plan
+from heuristics.evolution.ga_base import base_list
+from heuristics.evolution.ga_operators import cross
+from heuristics.evolution.islands import Island, Method
+from heuristics.evolution.population import (
+    Population,
+    Tools,
+    appraise,
+    first_dominated,
+    install,
+    lacks_room,
+    tools_of,
+)
+from heuristics.evolution.small_change import make_small_change
+from heuristics.search import Search
+from heuristics.stopping import Stop
+from instances.goal import Goal
+from instances.jit import kernel
+from instances.problem import Problem
+from instances.sweep import Tables
+
+_CROSSOVER_TRIES = 5
+
+
+@dataclass(frozen=True)
+class Ga(Method):
+    """Mutation within a population that is renewed, in thirds, every `patience` generations."""
+
+    population: int = 300
+    patience: int = 15
+
+    def prepare(self, search: Search, rng: np.random.Generator) -> list[Entry]:
+        """The base list. It also starts the non-dominated list."""
+        base = base_list(search, self.population // 3 + 1, rng)
+        search.archive.merge(base)
+        return base
+
+    def founders(self, search: Search, stock: list[Entry], rng: np.random.Generator) -> list[Entry]:
+        """A third from the base list, and a third from the non-dominated list.
+
+        Half of the latter lie about the goal's best point, or else about the two ends.
+        """
+        third, archive = max(self.population // 3, 1), search.archive
+        if not len(archive):
+            return []
+        cost, _ = archive.points()
+        best = archive.best(search.goal or (Goal(), Goal(0, 1))[rng.integers(2)])
+        centre = cost.searchsorted(best.cost) if best else rng.integers(len(cost))
+        near = np.clip(centre + rng.integers(-2, 3, third // 2), 0, len(cost) - 1)
+        picks = [*near, *rng.integers(len(cost), size=third - len(near))]
+        base = [stock[n] for n in rng.integers(len(stock), size=third)] if stock else []
+        return [*base, *map(archive.entry, picks)]
+
+    def found(
+        self, problem: Problem, island: Island, archive: Archive, stop: Stop
+    ) -> Population | None:
+        """The founders, and crossovers of them in the remaining places."""
+        founders = island.founders or make_up(problem, [], 2, island.dice, stop)
+        if not founders:
+            return None
+        archive.merge(founders[-2:])
+        people = Population.of([founders[n % len(founders)] for n in range(self.population)])
+        tools, tables = problem.local(tools_of), problem.scorer.tables
+        for member in range(len(founders), self.population, 10):
+            if not stop.reached():
+                archive.make_room(10)
+                until = min(member + 10, self.population)
+                mate(
+                    tools, tables, archive.shelf, people, len(founders), member, until, island.dice
+                )
+        return people
+
+    def advance(
+        self, problem: Problem, island: Island, shelf: Shelf, until: int
+    ) -> tuple[int, int]:
+        """See `Method.advance`. No gain is counted, so renewal comes at fixed intervals."""
+        tools, tables = problem.local(tools_of), problem.scorer.tables
+        return mutate(tools, tables, shelf, island.state, island.dice, island.steps, until), 0
+
+
+@kernel
+def mate(
+    tools: Tools,
+    tables: Tables,
+    shelf: Shelf,
+    people: Population,
+    parents: int,
+    first: int,
+    until: int,
+    dice: Dice,
+) -> None:
+    """Replace the members from `first` up to `until` by children of the first `parents`."""
+    child = tools.children[0]
+    for member in range(first, until):
+        for _ in range(_CROSSOVER_TRIES):
+            mother, father = people.plans[below(dice, parents)], people.plans[below(dice, parents)]
+            if cross(tools, mother, father, child, dice):
+                att, cost = appraise(tools.space, tables, shelf, child)
+                install(people, member, child, att, cost)
+                break
+
+
+@kernel
+def mutate(
+    tools: Tools,
+    tables: Tables,
+    shelf: Shelf,
+    people: Population,
+    dice: Dice,
+    step: int,
+    until: int,
+) -> int:
+    """Mutate each member in turn. A mutant replaces the first member that it dominates."""
+    mutant = tools.children[0]
+    while step < until and not lacks_room(shelf):
+        member = step % len(people.att)
+        step += 1
+        copy_plan(people.plans[member], mutant)
+        if make_small_change(tools.space, mutant, tools.draft[0], dice):
+            att, cost = appraise(tools.space, tables, shelf, mutant)
+            beaten = first_dominated(people, member, att, cost)
+            if beaten >= 0:
+                install(people, beaten, mutant, att, cost)
+    return step

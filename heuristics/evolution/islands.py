@@ -1,0 +1,139 @@
+"""Running a population search: one island per worker, sharing their finds about once a second."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heuristics.archive import Archive, Entry, Shelf
+from heuristics.dice import Dice, new_dice
+from heuristics.search import Search
+from heuristics.stopping import Stop
+from instances.errors import InputError
+from instances.goal import Goal
+from instances.network import Floats
+from instances.problem import Problem
+
+_ROUND_SECONDS = 1.0
+_MOST_MEMBERS = 100_000
+_WORK_PER_CALL = 5e7  # In stops of a plan times stops of the network: a few hundredths of a second.
+
+
+@dataclass
+class Island:
+    """A population's life, from its founding until it stagnates."""
+
+    goal: Goal
+    dice: Dice
+    founders: list[Entry]
+    state: Any = None  # The method's own.
+    steps: int = 0  # A step is one member's turn.
+    gained: int = 0  # The last step that improved the population.
+
+
+@dataclass(frozen=True)
+class Method:
+    """A population search. Its fields are its parameters, and its iterations are generations."""
+
+    population: int
+    patience: int  # Generations without a gain, after which a new population is founded.
+
+    def __post_init__(self) -> None:
+        if not 2 <= self.population <= _MOST_MEMBERS or self.patience < 1:
+            raise InputError(f"population must be 2 to {_MOST_MEMBERS:,}, and patience 1 or more")
+
+    def __call__(self, search: Search) -> None:
+        """Run the search."""
+        rng = np.random.default_rng(search.seed)
+        stock = self.prepare(search, rng)
+        islands: list[Island | None] = [None] * search.workers.count
+        done = founded = 0
+        while not search.stop.reached(done):
+            for number, island in enumerate(islands):
+                if island is None or self.is_spent(island):
+                    goal = search.goal or _goal_on_front(search.archive, founded, rng)
+                    founders = self.founders(search, stock, rng)
+                    islands[number] = Island(goal, new_dice(search.seed, founded), founders)
+                    founded += 1
+            left = None if search.stop.iterations is None else search.stop.iterations - done
+            known = search.archive.points()
+            rounds = search.workers.map(
+                run_round, search.stop, [(self, i, left, known) for i in islands]
+            )
+            for outcome in rounds:
+                search.archive.merge(outcome.finds)
+            islands = [outcome.island for outcome in rounds]
+            done += max(1, *(outcome.generations for outcome in rounds))
+
+    def prepare(self, search: Search, rng: np.random.Generator) -> list[Entry]:
+        """The stock of route sets that founders are drawn from."""
+        return search.starts
+
+    def founders(self, search: Search, stock: list[Entry], rng: np.random.Generator) -> list[Entry]:
+        """The given members of a new population. Half its places are left for fresh ones."""
+        return [stock[n] for n in rng.permutation(len(stock))[: (self.population + 1) // 2]]
+
+    def is_spent(self, island: Island) -> bool:
+        """Whether to found a new population."""
+        return island.steps - island.gained >= self.patience * self.population
+
+    def found(self, problem: Problem, island: Island, archive: Archive, stop: Stop) -> Any:
+        """The state of a new population, or None if no feasible one turns up."""
+        raise NotImplementedError
+
+    def advance(
+        self, problem: Problem, island: Island, shelf: Shelf, until: int
+    ) -> tuple[int, int]:
+        """Take steps up to `until`, or until the shelf lacks room. Return `steps` and `gained`."""
+        raise NotImplementedError
+
+
+class Round(NamedTuple):
+    """What an island did between two sharings."""
+
+    island: Island | None
+    finds: list[Entry]
+    generations: int
+
+
+def run_round(
+    problem: Problem,
+    stop: Stop,
+    method: Method,
+    island: Island,
+    generations: int | None,
+    known: tuple[Floats, Floats],
+) -> Round:
+    """Evolve a copy of an island for a while, founding it first if it is new."""
+    island = replace(island, dice=island.dice.copy(), state=copy.deepcopy(island.state))
+    archive = Archive.beyond(problem, known)
+    if island.state is None:
+        island.state, island.founders = method.found(problem, island, archive, stop), []
+        if island.state is None:
+            return Round(None, archive.finds(), 0)
+
+    batch = int(
+        np.clip(_WORK_PER_CALL / archive.shelf.plans[0].size / problem.instance.size, 1, 4096)
+    )
+    first, size = island.steps, method.population
+    # A run of so many iterations must not depend on the clock, so its rounds are counted too.
+    steps = None if generations is None else size * min(generations, max(32 * batch // size, 1))
+    this_round = stop.within(_ROUND_SECONDS if steps is None else None, steps)
+    while not this_round.reached(island.steps - first) and not method.is_spent(island):
+        archive.make_room(64)
+        until = min(
+            island.steps + batch, first + (steps or 2**62), island.gained + method.patience * size
+        )
+        island.steps, island.gained = method.advance(problem, island, archive.shelf, until)
+    return Round(island, archive.finds(), (island.steps - first) // size)
+
+
+def _goal_on_front(archive: Archive, number: int, rng: np.random.Generator) -> Goal:
+    """For a search of one objective: the two ends of the front, and budgets between them."""
+    if number % 8 < 2 or not len(archive):
+        return (Goal(), Goal(0, 1))[number % 2]
+    cost, _ = archive.points()
+    return Goal(max_cost=rng.uniform(cost[0], cost[-1]))

@@ -1,0 +1,84 @@
+"""A population, and the working space for changing its members."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.archive import Entry, Shelf, offer
+from heuristics.edits import copy_plan
+from heuristics.space import Space, draft_for, plan_cost, plan_for, space_of
+from instances.jit import helper
+from instances.network import Floats
+from instances.plans import Plan
+from instances.problem import Problem
+from instances.sweep import Tables, att_below
+
+MOST_OFFERS = 4  # No step offers the archive more plans than this.
+
+
+class Population(NamedTuple):
+    """Plans with their scores."""
+
+    plans: NDArray[np.int32]
+    att: Floats
+    cost: Floats
+
+    @classmethod
+    def of(cls, entries: list[Entry]) -> "Population":
+        """A population of copies of the entries."""
+        plans, att, cost = zip(*entries, strict=True)
+        return cls(np.array(plans), np.array(att), np.array(cost))
+
+
+class Tools(NamedTuple):
+    """A thread's working space."""
+
+    space: Space
+    draft: Plan
+    served: NDArray[np.bool_]
+    children: NDArray[np.int32]  # Three plans.
+
+
+def tools_of(problem: Problem) -> Tools:
+    """Working space for a problem."""
+    served, children = np.zeros(problem.instance.size, bool), np.array([plan_for(problem)] * 3)
+    return Tools(problem.local(space_of), draft_for(problem), served, children)
+
+
+@helper
+def appraise(space: Space, tables: Tables, shelf: Shelf, plan: Plan) -> tuple[float, float]:
+    """Score a plan of allowed routes, and archive it if it is feasible. Else its att is `inf`."""
+    att, cost = att_below(tables, plan, np.inf), plan_cost(space, plan)
+    offer(shelf, plan, att, cost)
+    return att, cost
+
+
+@helper
+def lacks_room(shelf: Shelf) -> bool:
+    """Whether a kernel must return before its next step, for the archive to grow."""
+    return shelf.used[0] + MOST_OFFERS > len(shelf.cost)
+
+
+@helper
+def install(people: Population, member: int, plan: Plan, att: float, cost: float) -> None:
+    """Put a plan in a member's place."""
+    copy_plan(plan, people.plans[member])
+    people.att[member], people.cost[member] = att, cost
+
+
+@helper
+def dominates(att: float, cost: float, other_att: float, other_cost: float) -> bool:
+    """Whether one pair of scores is no worse than another, and not the same."""
+    return att <= other_att and cost <= other_cost and (att < other_att or cost < other_cost)
+
+
+@helper
+def first_dominated(people: Population, start: int, att: float, cost: float) -> int:
+    """The first member that the scores dominate, looking from `start` round, or -1."""
+    size = len(people.att)
+    for member in range(start, start + size):
+        at = member - size if member >= size else member
+        if dominates(att, cost, people.att[at], people.cost[at]):
+            return at
+    return -1

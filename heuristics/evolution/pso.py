@@ -1,0 +1,220 @@
+"""Particle swarm optimisation (Kechagiopoulos and Beligiannis 2014, section 3)."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.archive import Archive, Shelf
+from heuristics.construction import make_up, mend
+from heuristics.dice import Dice
+from heuristics.edits import copy_plan, copy_route, fit, follow
+from heuristics.evolution.islands import Island, Method
+from heuristics.evolution.population import Tools, appraise, lacks_room, tools_of
+from heuristics.evolution.pso_start import Odds, draw_particle, odds_of
+from heuristics.evolution.totfit import Curve, Fitness, Survey, survey_a, survey_b, totfit
+from heuristics.space import Row, Space, count_islands, free_slot, plan_for, position_of
+from heuristics.stopping import Stop
+from instances.errors import InputError
+from instances.goal import Goal
+from instances.jit import helper, kernel
+from instances.network import Floats
+from instances.plans import SIZE, Plan
+from instances.problem import Problem
+from instances.sweep import Tables
+
+_PAIRS_TRIED = 10
+
+
+class Swarm(NamedTuple):
+    """The particles, and the best feasible position that each has had."""
+
+    plans: NDArray[np.int32]
+    best_plans: NDArray[np.int32]
+    best_fitness: Floats
+    fitness: Fitness
+
+
+@dataclass(frozen=True)
+class Pso(Method):
+    """Particles take in parts of routes, and whole routes, from their own and the swarm's best.
+
+    The names are the paper's, and docs/searches.md says what a value of None stands for.
+    """
+
+    population: int = 50
+    patience: int = 20
+    evaluation: str = "B"
+    first_stops: int | None = None
+    first_minutes: float | None = None
+    omega1: float = 1.0
+    omega2: float = 1.0
+    omega3: float = 1.0
+    omega4: float = 1.0
+    k1: float = 10.0
+    k2: float = 10.0
+    k3: float = 10.0
+    k4: float | None = None
+    beta1: float | None = None
+    beta2: float | None = None
+    beta3: float | None = None
+    beta4: float | None = None
+    xm: float | None = None
+    x4m: float | None = None
+    a: float = 1.0
+    b: float = 1.0
+    c: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.evaluation not in ("A", "B"):
+            raise InputError(f"evaluation must be A or B, not {self.evaluation!r}")
+        if not (self.a >= self.b >= self.c >= 0 and self.a > 0):
+            raise InputError("the weights of journeys must keep a >= b >= c >= 0, with a above 0")
+        for name in ("xm", "x4m", "first_minutes", "first_stops"):
+            if getattr(self, name) is not None and getattr(self, name) <= 0:
+                raise InputError(f"{name} must be above 0")
+
+    def fitness(self, problem: Problem, goal: Goal, dice: Dice) -> Fitness:
+        """TOTFIT's parameters. Unless set, F4 is on when the goal minds cost."""
+        minds_cost = goal.cost_weight > 0 or goal.max_cost < math.inf or self.x4m is not None
+        k4 = self.k4 if self.k4 is not None else self.k1 * minds_cost
+        spread = problem.most_routes ** np.random.default_rng(dice).uniform(-0.25, 0.75)
+        x4m = self.x4m or (
+            goal.max_cost if goal.max_cost < math.inf else problem.cost_floor * spread
+        )
+
+        def curve(
+            weight: float, top: float, slope: float | None, end: float, sign: int = -1
+        ) -> Curve:
+            straight = sign * top / end
+            return Curve(
+                float(weight), float(top), float(straight if slope is None else slope), float(end)
+            )
+
+        return Fitness(
+            curve(self.omega1, self.k1, self.beta1, self.xm or 2 * problem.att_floor),
+            curve(self.omega2, self.k2, self.beta2, self.a, sign=1),
+            curve(self.omega3, self.k3, self.beta3, 1),
+            curve(self.omega4, k4, self.beta4, x4m or 1),
+            float(self.a),
+            float(self.b),
+            float(self.c),
+            late_penalty=problem.penalty * (self.evaluation == "A"),
+        )
+
+    def found(self, problem: Problem, island: Island, archive: Archive, stop: Stop) -> Swarm | None:
+        """The founders, then particles drawn by activity level and mended if they miss stops."""
+        entries, tools, dice = list(island.founders), problem.local(tools_of), island.dice
+        first, following = odds_of(problem, self.first_stops)
+        minutes = float(self.first_minutes or 1.5 * problem.instance.shortest_times.max())
+        for _ in range(self.population - len(entries)):
+            plan, odds = plan_for(problem), Odds(first.copy(), following.copy())
+            if stop.reached() or not draw_particle(tools, plan, odds, minutes, dice):
+                continue
+            if not (entry := mend(problem, plan, problem.fewest_routes, dice, stop)):
+                break
+            entries.append(entry)
+        if not (entries := make_up(problem, entries, self.population, dice, stop)):
+            return None
+        archive.merge(entries)
+        plans, fitness = (
+            np.array([plan for plan, _, _ in entries]),
+            self.fitness(problem, island.goal, dice),
+        )
+        scores = [
+            -np.inf if stop.reached() else totfit(self._survey(problem), fitness, plan, cost)
+            for plan, _, cost in entries
+        ]
+        return Swarm(plans, plans.copy(), np.array(scores), fitness)
+
+    def advance(
+        self, problem: Problem, island: Island, shelf: Shelf, until: int
+    ) -> tuple[int, int]:
+        """See `Method.advance`."""
+        tools, tables, survey = (
+            problem.local(tools_of),
+            problem.scorer.tables,
+            self._survey(problem),
+        )
+        return fly(
+            tools,
+            tables,
+            survey,
+            shelf,
+            island.state,
+            island.dice,
+            island.steps,
+            until,
+            island.gained,
+        )
+
+    def _survey(self, problem: Problem) -> Survey:
+        return problem.local(survey_a if self.evaluation == "A" else survey_b)
+
+
+@helper
+def take_part(space: Space, plan: Plan, guide: Plan, route: Row, dice: Dice) -> bool:
+    """Method 1: from their first common stop that makes no cycle, a route follows a guide's."""
+    for _ in range(_PAIRS_TRIED):
+        mine, theirs = plan[free_slot(space, dice)], guide[free_slot(space, dice)]
+        for i in range(mine[SIZE]):
+            j = position_of(theirs, mine[i])
+            if j >= 0:
+                copy_route(mine, route)
+                route[SIZE] = i + 1
+                follow(space, route, theirs, j + 1, 1)
+                if route[SIZE] == i + theirs[SIZE] - j and fit(space, route, dice):
+                    copy_route(route, mine)
+                    return True
+    return False
+
+
+@helper
+def take_route(space: Space, plan: Plan, guide: Plan, dice: Dice) -> bool:
+    """Method 2: a route gives way to one of a guide's."""
+    mine, theirs = plan[free_slot(space, dice)], guide[free_slot(space, dice)]
+    if theirs[SIZE]:
+        copy_route(theirs, mine)
+    return theirs[SIZE] > 0
+
+
+@kernel
+def fly(
+    tools: Tools,
+    tables: Tables,
+    survey: Survey,
+    shelf: Shelf,
+    swarm: Swarm,
+    dice: Dice,
+    step: int,
+    until: int,
+    gained: int,
+) -> tuple[int, int]:
+    """Move each particle in turn by both methods, towards its own best and the swarm's."""
+    space, size = tools.space, len(swarm.plans)
+    leader = 0
+    for particle in range(size):
+        leader = particle if swarm.best_fitness[particle] > swarm.best_fitness[leader] else leader
+    while step < until and not lacks_room(shelf):
+        particle = step % size
+        plan = swarm.plans[particle]
+        step += 1
+        for change in range(4 if space.kept < space.most else 0):
+            guide = swarm.best_plans[leader if change % 2 else particle]
+            if change < 2:
+                moved = take_part(space, plan, guide, tools.draft[0], dice)
+            else:
+                moved = take_route(space, plan, guide, dice)
+            if not moved or count_islands(space, plan) > 1:
+                continue
+            _, cost = appraise(space, tables, shelf, plan)
+            fitness = totfit(survey, swarm.fitness, plan, cost)
+            if fitness > swarm.best_fitness[particle]:
+                if fitness > swarm.best_fitness[leader]:
+                    leader, gained = particle, step
+                swarm.best_fitness[particle] = fitness
+                copy_plan(plan, swarm.best_plans[particle])
+    return step, gained

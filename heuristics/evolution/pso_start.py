@@ -1,0 +1,82 @@
+"""The particle swarm's first route sets, drawn by activity level (its paper's section 3.2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.dice import Dice, below, uniform
+from heuristics.edits import append, copy_route, fit, last_stop, reverse
+from heuristics.evolution.population import Tools
+from heuristics.space import Row, Space, position_of
+from instances.jit import helper, kernel
+from instances.network import Floats
+from instances.plans import SIZE, Plan
+from instances.problem import Problem
+
+_ATTEMPTS = 10
+
+
+class Odds(NamedTuple):
+    """The weights by which stops are drawn. Drawing lowers them."""
+
+    first: Floats
+    next: Floats
+
+
+def odds_of(problem: Problem, first_stops: int | None) -> Odds:
+    """Activity levels: for a first stop only the `first_stops` busiest, and dead ends halved."""
+    instance = problem.instance
+    activity = instance.demand.sum(axis=0) + instance.demand.sum(axis=1)
+    first = activity.copy()
+    first[np.argsort(-activity, kind="stable")[first_stops or instance.size :]] = 0
+    # A stop without trips must still be served, so it keeps a small chance.
+    activity = np.maximum(activity, activity[activity > 0].min() / 10)
+    return Odds(first, activity * [0.5 if len(near) == 1 else 1.0 for near in instance.neighbours])
+
+
+@helper
+def draw_first(odds: Floats, dice: Dice) -> int:
+    """Draw a stop by its odds and strike it out; any stop once all are struck out."""
+    chosen, total = below(dice, len(odds)), 0.0
+    for stop in range(len(odds)):
+        total += odds[stop]
+        if uniform(dice) * total < odds[stop]:
+            chosen = stop
+    odds[chosen] = 0
+    return chosen
+
+
+@helper
+def walk(space: Space, route: Row, odds: Floats, minutes: float, dice: Dice) -> None:
+    """Grow a route at its end, then at its start, up to the most stops or `minutes`."""
+    for _ in range(2):
+        while route[SIZE] < space.max_stops and (minutes > 0 or route[SIZE] < space.min_stops):
+            near, chosen, total = space.neighbours[last_stop(route)], -1, 0.0
+            for i in range(near[SIZE]):
+                if position_of(route, near[i]) < 0:
+                    total += odds[near[i]]
+                    if uniform(dice) * total <= odds[near[i]]:
+                        chosen = near[i]
+            if chosen < 0:
+                break
+            minutes -= space.time[last_stop(route), chosen]
+            append(route, chosen)
+        reverse(route)
+
+
+@kernel
+def draw_particle(tools: Tools, plan: Plan, odds: Odds, minutes: float, dice: Dice) -> bool:
+    """Fill a plan with the longest of ten walks from each first stop. It may miss stops."""
+    space, route = tools.space, tools.draft[0]
+    for slot in range(space.kept, space.fewest + below(dice, space.most - space.fewest + 1)):
+        first = draw_first(odds.first, dice)
+        for _ in range(_ATTEMPTS):
+            route[0], route[SIZE] = first, 1
+            walk(space, route, odds.next, minutes, dice)
+            if fit(space, route, dice) and route[SIZE] > plan[slot, SIZE]:
+                copy_route(route, plan[slot])
+        if plan[slot, SIZE] == 0:
+            return False
+        for i in range(plan[slot, SIZE]):
+            odds.next[plan[slot, i]] /= 10
+    return True
