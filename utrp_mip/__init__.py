@@ -14,6 +14,7 @@ check_not_shadowed()
 if TYPE_CHECKING:
     from instances.errors import InputError as InputError
     from instances.formats.networks import read as read
+    from instances.generator import generate as generate
     from instances.network import Instance as Instance
     from instances.rules import Rules as Rules
     from instances.solution import Solution as Solution
@@ -31,6 +32,7 @@ _HOMES = {
     "Solution": "instances.solution",
     "build_model": "utrp_mip.api",
     "evaluate": "utrp_mip.api",
+    "generate": "instances.generator",
     "pareto": "utrp_mip.api",
     "read": "instances.formats.networks",
     "solve": "utrp_mip.api",

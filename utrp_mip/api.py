@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from heuristics.archive import Archive
-from heuristics.stopping import Stop
-from heuristics.workers import Workers
 from instances.errors import InputError
 from instances.goal import Goal
-from instances.impossible import plain_cause
 from instances.network import Instance
 from instances.problem import Problem
 from instances.rules import Rules
 from instances.scoring import Scorer
 from instances.solution import Solution, score
-from utrp_mip.bounds import Bounds, Fact
-from utrp_mip.methods import carry_out
+from utrp_mip.launching import launch
 from utrp_mip.options import Options, goal_from, one_of
 from utrp_mip.result import Result
-from utrp_mip.run import Run
-from utrp_mip.supervising import supervise
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -56,7 +48,7 @@ def solve(
         raise InputError(
             "the model has another objective or other limits; give them to build_model"
         )
-    return _run(problem, own_goal or goal, settings)
+    return launch(problem, own_goal or goal, settings)
 
 
 def pareto(
@@ -72,7 +64,7 @@ def pareto(
         raise InputError(
             "pareto sets the objective and limits itself; build the model without them"
         )
-    return _run(problem, None, settings)
+    return launch(problem, None, settings)
 
 
 def evaluate(
@@ -81,7 +73,8 @@ def evaluate(
     """Score routes of stop labels. Any rules that they break are listed in `broken_rules`."""
     rules = Rules() if rules is None else rules
     _check_types(instance, rules)
-    return score(Scorer(instance, rules.transfer_penalty), rules, instance.to_indices(routes))
+    scorer = Scorer(instance, rules.transfer_penalty, one_way=rules.one_way)
+    return score(scorer, rules, instance.to_indices(routes))
 
 
 def build_model(
@@ -136,15 +129,3 @@ def _set_up(
     ):
         raise InputError("the model was built for another instance or other rules")
     return Problem(built_for.instance, built_for.rules), settings, goal
-
-
-def _run(problem: Problem, goal: Goal | None, options: Options) -> Result:
-    stop = Stop(options.seconds, options.iterations)
-    workers = Workers(problem, options.cores)
-    run = Run(problem, goal, options, stop, workers, Archive(problem), Bounds(problem))
-    if cause := plain_cause(problem, goal or Goal()):
-        run.method = "exact"
-        run.notes.append(cause)
-        run.bounds.add(Fact(goal or Goal(), math.inf))
-        return supervise(run, lambda _: None)
-    return supervise(run, carry_out)

@@ -1,8 +1,7 @@
 """The methods: each takes a run and fills in its route sets and bounds."""
 
-import pkgutil
-
 from heuristics.annealing.anneal import anneal
+from heuristics.catalogue import search_named
 from heuristics.stopping import Stop
 from instances.errors import TooLargeError
 from instances.pool import route_pool
@@ -30,7 +29,7 @@ def carry_out(run: Run) -> None:
 
 def _search(run: Run, method: str, stop: Stop) -> None:
     run.method, run.stage = method, "searching"
-    pkgutil.resolve_name(SEARCHES[method])(run.search(stop))
+    search_named(method, run.options.parameters)(run.search(stop))
 
 
 def _prove(run: Run, stop: Stop) -> bool:
@@ -70,6 +69,8 @@ def _auto(run: Run) -> None:
 
 
 def _is_small(run: Run) -> bool:
+    if run.problem.rules.one_way or run.problem.rules.allow_cycles:
+        return False
     try:
         route_pool(run.problem, _AUTO_POOL)
     except TooLargeError:

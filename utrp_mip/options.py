@@ -2,8 +2,9 @@
 
 import math
 import os
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from os import PathLike
 from typing import Any
 
 from instances.errors import InputError
@@ -12,7 +13,7 @@ from instances.rules import amount, whole
 
 DEFAULT_SECONDS = 60.0
 
-SEARCHES = {"anneal": "heuristics.annealing.anneal:anneal"}
+SEARCHES = ("anneal", "ga", "smo", "de", "pso")
 METHODS = ("auto", "exact", *SEARCHES)
 MODELS = ("auto", "enumeration", "pool", "arc")
 SWEEPS = ("epsilon", "weighted")
@@ -30,12 +31,21 @@ class Options:
     seed: int = 0
     workers: int | None = None
     progress: bool | Callable[[Any], object] = False
+    seeding: str | None = None
+    start: Any = None  # A file, a result, or routes or route sets in stop labels.
+    parameters: Mapping[str, Any] | None = None
+    checkpoint: str | PathLike[str] | None = None
+    cluster: str | None = None
+    executor: Any = None
+    baseline: Any = None
     sweep: str = "epsilon"
     points: int | None = None
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)
         one_of("sweep", self.sweep, SWEEPS)
+        if self.seeding is not None:
+            one_of("seeding", self.seeding, ("relaxation", "none"))
         if not self.has_own_model:
             one_of("model", self.model, MODELS)
         if self.time_limit is not None:
@@ -54,6 +64,14 @@ class Options:
             raise InputError("model enumeration uses no solver; drop it, or use model pool or arc")
         if self.wants_proof and self.iterations is not None:
             raise InputError("an exact solve cannot honour iterations; give a time limit instead")
+        if self.wants_proof and self.seeding == "relaxation":
+            raise InputError("an exact solve cannot honour seeding; use method auto or a search")
+        if self.parameters and self.method not in SEARCHES[1:]:
+            raise InputError(f"method {self.method} takes no parameters")
+        if self.has_own_model and (self.start is not None or self.checkpoint):
+            raise InputError("a model of your own cannot honour start or checkpoint")
+        if self.cluster and self.executor is not None:
+            raise InputError("give cluster or executor, not both")
         if self.sweep == "weighted" and self.points:
             raise InputError("the weighted sweep cannot honour points; use the epsilon sweep")
 

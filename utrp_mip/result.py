@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -147,6 +147,38 @@ class Result:
             return cls(**{f.name: saved[f.name] for f in fields(cls) if f.name in saved})
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"{path} is a damaged result: {error}") from None
+
+    def with_network(
+        self, network: Instance | str | PathLike[str] | None = None, *, near: Path = Path()
+    ) -> Result:
+        """This result with its `instance` set: to `network`, or else found where it was read.
+
+        A network that has moved is also looked for in the folder `near`.
+        """
+        from instances.formats.networks import read
+
+        instance = network or self.instance
+        if instance is None:
+            if not (source := self.network.get("source")):
+                raise InputError(
+                    "the result's network was built in memory; name its files with --instance"
+                )
+            beside = near / Path(source).name
+            instance = (
+                beside if Path(source).is_absolute() and not Path(source).exists() else source
+            )
+            if instance is beside and not beside.exists():
+                raise InputError(
+                    f"the result's network is no longer at {source}; name it with --instance"
+                )
+        if not isinstance(instance, Instance):
+            instance = read(instance, **self.network.get("read_options", {}))
+        if instance.fingerprint != self.network.get("hash", instance.fingerprint):
+            raise InputError(
+                f"{instance.source or instance.name} is not the network that the result is for, "
+                "or has changed since; name the right one with --instance"
+            )
+        return replace(self, instance=instance)
 
     def __repr__(self) -> str:
         if len(self.solutions) != 1:

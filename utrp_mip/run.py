@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from heuristics.archive import Archive
+from heuristics.archive import Archive, Entry
 from heuristics.search import Search
 from heuristics.stopping import Stop
 from heuristics.workers import Workers
 from instances.goal import Goal
-from instances.network import Routes
 from instances.problem import Problem
 from utrp_mip.bounds import Bounds
 from utrp_mip.exact.questions import EngineChoice
@@ -25,9 +24,10 @@ class Run:
     workers: Workers
     archive: Archive
     bounds: Bounds
-    starts: tuple[Routes, ...] = ()
+    starts: list[Entry] = field(default_factory=list)
     method: str = "auto"  # The one in use.
     engine: EngineChoice | None = None
+    started: bool = False  # Until then, the run may hold less than its checkpoint does.
     stage: str = "starting"
     finish_estimate: float | None = None  # On the clock of `stop`.
     notes: list[str] = field(default_factory=list)

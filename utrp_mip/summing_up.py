@@ -19,7 +19,18 @@ from utrp_mip.result import Result, finite
 from utrp_mip.run import Run
 from utrp_mip.subsets import distinct, spread, supported
 
-_RECORDED_OPTIONS = ("method", "solver", "time_limit", "iterations", "seed", "sweep", "points")
+MODELLED = "demand is modelled, not observed, and so is every score that rests on it"
+_RECORDED_OPTIONS = (
+    "method",
+    "solver",
+    "time_limit",
+    "iterations",
+    "seed",
+    "seeding",
+    "parameters",
+    "sweep",
+    "points",
+)
 
 
 def sum_up(run: Run, seconds: float, *, interrupted: bool = False) -> Result:
@@ -27,6 +38,13 @@ def sum_up(run: Run, seconds: float, *, interrupted: bool = False) -> Result:
     problem, options = run.problem, run.options
     found = _optimum(run, run.goal) if run.goal else _front(run)
     found["notes"] = [*run.notes, *found.get("notes", ())]
+    unasked_limit = options.time_limit is None and options.seconds and seconds > options.seconds / 2
+    if unasked_limit and found["status"] == "feasible" and not interrupted and run.stop.reached():
+        found["notes"].append(
+            f"it stopped at the default of {options.seconds:g} s; give it longer with --time-limit"
+        )
+    if problem.instance.modelled_demand:
+        found["notes"].append(MODELLED)
     engine = run.engine if run.method == "exact" else None
     return Result(
         **found,
@@ -57,6 +75,7 @@ def sum_up_scores(
         command="evaluate",
         solutions=solutions,
         seconds=seconds,
+        notes=[MODELLED] * instance.modelled_demand,
         rules=rules,
         att_bound=instance.shortest_att,
         operator_cost_bound=instance.spanning_cost,

@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import sys
+import time
 from contextlib import suppress
 from typing import Annotated, NoReturn
 
@@ -11,14 +12,22 @@ import typer
 
 import utrp_mip
 from instances.errors import InputError
-from utrp_mip.cli import designing, inspecting
+from utrp_mip.cli import designing, files, inspecting
 from utrp_mip.cli.flags import grouped
 from utrp_mip.cli.output import INTERRUPTED
+from utrp_mip.clock import COMMAND_BEGAN
 
 BAD_INPUT = 2
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (designing.solve, designing.pareto, inspecting.evaluate, inspecting.info):
+for command in (
+    designing.solve,
+    designing.pareto,
+    inspecting.evaluate,
+    inspecting.info,
+    files.convert,
+    files.generate,
+):
     app.command()(grouped(command))
 
 
@@ -39,6 +48,7 @@ def _overview(
 
 def main() -> NoReturn:
     """Run the command line, and turn the errors that a user can mend into messages."""
+    COMMAND_BEGAN.set(time.monotonic())
     logging.getLogger("utrp_mip").addHandler(logging.StreamHandler())
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
@@ -51,6 +61,9 @@ def main() -> NoReturn:
         code = leaving.code
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
+        code = BAD_INPUT
+    except MemoryError:
+        print("error: out of memory; try fewer stops or routes, or --max-stops", file=sys.stderr)
         code = BAD_INPUT
     except KeyboardInterrupt:
         code = INTERRUPTED

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 import utrp_mip
-from utrp_mip.cli.flags import GoalFlags, Network, OutputFlags, RuleFlags, RunFlags, flag
+from utrp_mip.cli.flags import FeedFlags, GoalFlags, Network, OutputFlags, RuleFlags, RunFlags, flag
 from utrp_mip.cli.output import deliver, read_network
 
 
@@ -14,12 +14,14 @@ def solve(
     goal: GoalFlags,
     run: RunFlags,
     output: OutputFlags,
+    feed: FeedFlags,
     write_model: Annotated[
         Path | None, flag("Output", "FILE", "Save the Pyomo model as .lp or .mps, then solve.")
     ] = None,
 ) -> None:
     """Find the best route set, with a proof or a bound."""
-    instance, rules = read_network(network), rule_flags.rules()
+    instance = read_network(network, feed)
+    rules = rule_flags.rules(instance)
 
     def compute() -> "utrp_mip.Result":
         if write_model:
@@ -39,13 +41,15 @@ def pareto(
     rule_flags: RuleFlags,
     run: RunFlags,
     output: OutputFlags,
+    feed: FeedFlags,
     points: Annotated[int | None, flag("Front", "N", "Only so many, evenly spread.")] = None,
     sweep: Annotated[
         str, flag("Front", "epsilon|weighted", "A weighted sweep finds supported points only.")
     ] = "epsilon",
 ) -> None:
     """Find the trade-off between operator cost and journey time."""
-    instance, rules = read_network(network), rule_flags.rules()
+    instance = read_network(network, feed)
+    rules = rule_flags.rules(instance)
     deliver(
         lambda: utrp_mip.pareto(instance, rules, points=points, sweep=sweep, **run.keywords()),
         output,

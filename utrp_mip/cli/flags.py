@@ -34,10 +34,34 @@ class RuleFlags:
     min_stops: Annotated[int, flag("Rules", "N", "Fewest stops on a route.")] = 2
     max_stops: Annotated[int | None, flag("Rules", "N", "Most stops on a route.")] = None
     transfer_penalty: Annotated[float, flag("Rules", "MINUTES", "Added per transfer.")] = 5.0
+    max_route_time: Annotated[
+        float | None, flag("Rules", "MINUTES", "Longest route, end to end.")
+    ] = None
+    keep: Annotated[str | None, flag("Rules", "FILE", "Routes that must stay.")] = None
+    one_way: Annotated[bool, flag("Rules", None, "Routes run only as listed.", "--one-way")] = False
+    allow_cycles: Annotated[
+        bool, flag("Rules", None, "A route may revisit a stop.", "--allow-cycles")
+    ] = False
 
-    def rules(self) -> "utrp_mip.Rules":
+    def rules(self, instance: "utrp_mip.Instance") -> "utrp_mip.Rules":
         """The flags as rules."""
-        return utrp_mip.Rules(**vars(self))
+        from utrp_mip.given_routes import one_route_set
+
+        keep = instance.to_labels(one_route_set("--keep", self.keep, instance)) if self.keep else ()
+        given: dict[str, Any] = vars(self) | {"keep": keep}
+        return utrp_mip.Rules(**given)
+
+
+@dataclass
+class FeedFlags:
+    """How a GTFS feed becomes a network."""
+
+    radius: Annotated[
+        float | None, flag("GTFS", "METRES", "Merge stops this close into a station.")
+    ] = None
+    demand: Annotated[
+        Path | None, flag("GTFS", "FILE", "Trips between stops. Default: modelled.")
+    ] = None
 
 
 @dataclass
@@ -70,7 +94,8 @@ class RunFlags:
     """How to look for it."""
 
     method: Annotated[
-        str, flag("Run", "NAME", "auto proves where it can and else searches; exact; anneal.")
+        str,
+        flag("Run", "NAME", "auto (proves, or else searches), exact, anneal, ga, smo, de, pso."),
     ] = "auto"
     model: Annotated[str, flag("Run", "NAME", "For a proof: auto, enumeration, pool, arc.")] = (
         "auto"
@@ -84,10 +109,28 @@ class RunFlags:
     iterations: Annotated[int | None, flag("Run", "N", "End a search after so many.")] = None
     seed: Annotated[int, flag("Run", "N", "For the random numbers.")] = 0
     workers: Annotated[int | None, flag("Run", "N", "Cores to use. Default: all.")] = None
+    seeding: Annotated[
+        str | None, flag("Run", "relaxation|none", "How a search gets its starts and bound.")
+    ] = None
+    start: Annotated[str | None, flag("Run", "FILE", "Route sets to start from.")] = None
+    parameters: Annotated[
+        list[str] | None, flag("Run", "NAME=VALUE", "A parameter of ga, smo, de or pso.", "--param")
+    ] = None
+    checkpoint: Annotated[
+        Path | None, flag("Run", "FILE", "Keep the result so far here, and resume from it.")
+    ] = None
+    cluster: Annotated[str | None, flag("Run", "ADDRESS", "A Dask scheduler to run on.")] = None
+    baseline: Annotated[
+        str | None, flag("Output", "FILE|current", "Compare with today's routes.")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The flags as keyword arguments."""
-        return vars(self) | {"progress": True}
+        pairs = [text.partition("=") for text in self.parameters or ()]
+        return vars(self) | {
+            "progress": True,
+            "parameters": {name: value for name, _, value in pairs},
+        }
 
 
 @dataclass

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import utrp_mip
-from utrp_mip.cli.flags import Network, OutputFlags, RuleFlags
+from utrp_mip.cli.flags import FeedFlags, Network, OutputFlags, RuleFlags
 from utrp_mip.cli.output import deliver, read_network
 
 
@@ -18,12 +18,14 @@ def evaluate(
     routes_file: Annotated[Path, typer.Argument(help="One route a line, or a saved result.")],
     rule_flags: RuleFlags,
     output: OutputFlags,
+    feed: FeedFlags,
 ) -> None:
     """Score route sets, and name each rule that they break."""
     from instances.formats.route_sets import read_route_sets
     from utrp_mip.summing_up import sum_up_scores
 
-    instance, rules = read_network(network), rule_flags.rules()
+    instance = read_network(network, feed)
+    rules = rule_flags.rules(instance)
 
     def compute() -> "utrp_mip.Result":
         began = time.monotonic()
@@ -38,13 +40,14 @@ def evaluate(
 
 def info(
     network: Network,
+    feed: FeedFlags,
     as_json: Annotated[bool, typer.Option("--json", help="Print the facts as JSON.")] = False,
 ) -> None:
     """Describe a network, with the bounds that no route set can beat."""
     from instances.summary import summarise
     from utrp_mip.cli.tables import show_facts
 
-    facts = summarise(read_network(network))
+    facts = summarise(read_network(network, feed))
     if as_json:
         print(json.dumps(facts))
     else:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
 import utrp_mip
-from utrp_mip.cli.flags import OutputFlags
+from utrp_mip.cli.flags import FeedFlags, OutputFlags
 from utrp_mip.saving import check_writable, picture_format
 
 if TYPE_CHECKING:
@@ -19,12 +20,24 @@ _EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 INTERRUPTED = 130
 
 
-def read_network(source: str) -> Instance:
-    """Read a network, and pass on any notes about how it was read."""
-    instance = utrp_mip.read(source)
-    for note in instance.notes:
+def print_notes(notes: Iterable[str]) -> None:
+    """Pass on notes, on standard error."""
+    for note in notes:
         print(f"note: {note}", file=sys.stderr)
+
+
+def read_network(source: str, feed: FeedFlags | None = None) -> Instance:
+    """Read a network, and pass on any notes about how it was read."""
+    instance = utrp_mip.read(
+        source, **{k: v for k, v in vars(feed or FeedFlags()).items() if v is not None}
+    )
+    print_notes(instance.notes)
     return instance
+
+
+def open_result(path: Path, network: str | None) -> Result:
+    """A saved result, with its network: the one named, or else the one that it records."""
+    return utrp_mip.Result.load(path).with_network(network, near=path.parent)
 
 
 def deliver(compute: Callable[[], Result], output: OutputFlags) -> None:
@@ -46,8 +59,7 @@ def deliver(compute: Callable[[], Result], output: OutputFlags) -> None:
     finally:
         if output.json:
             print(result.to_json())
-            for note in result.notes:
-                print(f"note: {note}", file=sys.stderr)
+            print_notes(result.notes)
         else:
             show(result)
     raise typer.Exit(INTERRUPTED if result.interrupted else _EXIT_CODES[result.status])

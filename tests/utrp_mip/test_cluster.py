@@ -1,0 +1,72 @@
+"""A real Dask scheduler with two worker processes, on loopback."""
+
+import os
+import signal
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import utrp_mip as utrp
+
+distributed = pytest.importorskip("distributed")
+
+MANDL, RULES = utrp.read("mandl"), utrp.Rules(2)
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(**settings) as cluster, distributed.Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def local_front():
+    return points_of(utrp.pareto(MANDL, RULES, method="exact"))
+
+
+def points_of(result):
+    return result.status, [(s.operator_cost, s.att, s.proven) for s in result.solutions]
+
+
+def test_an_exact_front_equals_the_local_one(client, local_front):
+    with distributed.get_task_stream(client) as stream:
+        result = utrp.pareto(MANDL, RULES, method="exact", cluster=client.scheduler.address)
+    assert points_of(result) == local_front
+    assert len({task["worker"] for task in stream.data if "put_question" in task["key"]}) == 2
+
+
+@pytest.mark.parametrize(("method", "iterations"), [("anneal", 20_000), ("smo", 20)])
+def test_a_search_gives_the_same_anywhere(client, method, iterations):
+    run = {"method": method, "iterations": iterations, "seeding": "none", "workers": 2}
+    with ThreadPoolExecutor(2) as threads:
+        local, *others = (
+            utrp.pareto(MANDL, RULES, executor=e, **run).solutions for e in (None, client, threads)
+        )
+    assert others == [local, local]
+
+
+def test_killing_a_worker_loses_no_point(client, local_front):
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill_mid_run(progress):
+        if progress.stage == "proving" and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    result = utrp.pareto(MANDL, RULES, method="exact", executor=client, progress=kill_mid_run)
+    assert not victims
+    assert points_of(result) == local_front
+
+
+def test_a_cluster_that_is_not_there(monkeypatch):
+    monkeypatch.setattr("utrp_mip.cluster._WAIT_SECONDS", 0.3)
+    with socket.socket() as ours:  # Bound but not listening, so nothing else can be on its port.
+        ours.bind(("127.0.0.1", 0))
+        with pytest.raises(utrp.InputError, match="cannot use the cluster"):
+            utrp.solve(MANDL, RULES, cluster=f"127.0.0.1:{ours.getsockname()[1]}")

@@ -1,0 +1,15 @@
+"""A time limit on the command line covers the whole command, imports and reading included."""
+
+import time
+from contextvars import ContextVar
+
+COMMAND_BEGAN: ContextVar[float | None] = ContextVar("command_began", default=None)
+
+_LEAST_SECONDS = 0.5
+
+
+def seconds_left(limit: float | None) -> float | None:
+    """What is left of a time limit. In a program of the user's own, all of it."""
+    if limit is None or (began := COMMAND_BEGAN.get()) is None:
+        return limit
+    return max(limit - (time.monotonic() - began), min(limit, _LEAST_SECONDS))

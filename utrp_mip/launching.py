@@ -1,0 +1,55 @@
+"""Setting up a run: everything that can be refused is refused before any work starts."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+from heuristics.archive import Archive
+from heuristics.catalogue import search_named
+from heuristics.stopping import Stop
+from instances.goal import Goal
+from instances.impossible import plain_cause
+from instances.problem import Problem
+from utrp_mip.bounds import Bounds, Fact
+from utrp_mip.clock import seconds_left
+from utrp_mip.cluster import workers_for
+from utrp_mip.given_routes import route_sets_from
+from utrp_mip.methods import carry_out
+from utrp_mip.options import SEARCHES, Options
+from utrp_mip.result import Result
+from utrp_mip.run import Run
+from utrp_mip.saving import check_writable
+from utrp_mip.starting import open_checkpoint, resume, take_starts
+from utrp_mip.supervising import supervise
+
+
+def launch(
+    problem: Problem, goal: Goal | None, options: Options, method: Callable[[Run], None] = carry_out
+) -> Result:
+    """Run a method for a goal, or for the front if there is none."""
+    starts = [] if options.start is None else route_sets_from(options.start, problem.instance)
+    if options.method in SEARCHES:
+        search_named(options.method, options.parameters)
+    saved = None
+    if options.checkpoint:
+        check_writable(Path(options.checkpoint))
+        saved = open_checkpoint(Path(options.checkpoint), problem, goal)
+    cause = plain_cause(problem, goal or Goal())
+
+    def work(run: Run) -> None:
+        if cause:
+            run.method = "exact"
+            run.notes.append(cause)
+            run.bounds.add(Fact(goal or Goal(), math.inf))
+            return
+        problem.scorer.journeys([])  # Compiled now, so that summing up never waits for that.
+        if saved:
+            resume(run, saved)
+        run.started = True
+        take_starts(run, starts)
+        method(run)
+
+    stop = Stop(seconds_left(options.seconds), options.iterations)
+    workers = workers_for(problem, options)
+    run = Run(problem, goal, options, stop, workers, Archive(problem), Bounds(problem))
+    return supervise(run, work)

@@ -1,0 +1,109 @@
+"""What a run starts from: the user's own route sets, and a checkpoint."""
+
+import math
+from itertools import pairwise
+from pathlib import Path
+
+from heuristics.construction import mended
+from heuristics.dice import new_dice
+from heuristics.space import plan_for
+from instances.breaches import broken_rules
+from instances.errors import InputError
+from instances.goal import Candidate, Goal
+from instances.network import Route, Routes
+from instances.problem import Problem
+from utrp_mip.bounds import Fact
+from utrp_mip.result import Result
+from utrp_mip.run import Run
+from utrp_mip.summing_up import describe
+
+
+def take_starts(run: Run, starts: list[Routes]) -> None:
+    """Archive the given route sets, mending any that break the rules, and start from them."""
+    problem, dice = run.problem, new_dice(run.options.seed)
+    for number, routes in enumerate(starts, 1):
+        if candidate := problem.candidate(routes):
+            _start_from(run, candidate)
+            continue
+        breach = broken_rules(problem.instance, problem.rules, routes)[0]
+        paths = tuple(_longest_path_in(problem, route) for route in routes if route)
+        if entry := mended(problem, paths, dice, run.stop.within(run.stop.remaining / 10)):
+            run.archive.merge([entry])
+            run.starts.append(entry)
+        outcome = "was mended" if entry else "could not be mended, and was left out"
+        run.notes.append(f"starting set {number} {outcome}: {breach}")
+
+
+def _start_from(run: Run, candidate: Candidate) -> None:
+    run.archive.add(candidate)
+    run.starts.append((plan_for(run.problem, candidate.routes), candidate.att, candidate.cost))
+
+
+def _longest_path_in(problem: Problem, route: Route) -> Route:
+    """The longest stretch of a route that follows links and makes no barred cycle."""
+    if route in problem.kept or route[::-1] in problem.kept:
+        return route
+    longest = path = route[:1]
+    for a, b in pairwise(route):
+        if b not in problem.instance.neighbours[a]:
+            path = ()
+        elif b in path and not problem.rules.allow_cycles:
+            path = path[path.index(b) + 1 :]
+        longest = max(longest, path := (*path, b), key=len)
+    return longest
+
+
+def open_checkpoint(path: Path, problem: Problem, goal: Goal | None) -> Result | None:
+    """The result in a checkpoint file, if there is one yet. It must be of the same job."""
+    if not path.exists() or not path.stat().st_size:
+        return None
+    saved = Result.load(path)
+    same = {
+        "another network": saved.network.get("hash") == problem.instance.fingerprint,
+        f"other rules ({saved.rules})": saved.rules == problem.rules,
+        f"another command ({saved.command})": saved.command == ("solve" if goal else "pareto"),
+        "another objective": saved.goal == (describe(goal) if goal else None),
+        "a model with added constraints": saved.options.get("model") != "own",
+    }
+    for other, is_same in same.items():
+        if not is_same:
+            raise InputError(
+                f"the checkpoint {path} is for {other}; name another file, or delete it"
+            )
+    return saved
+
+
+def resume(run: Run, saved: Result) -> None:
+    """Take over a checkpoint's route sets, scored afresh, and its proofs."""
+    problem = run.problem
+    damaged = InputError(f"the checkpoint {run.options.checkpoint} is damaged; delete it")
+    candidates = [problem.candidate(problem.instance.to_indices(s.routes)) for s in saved.solutions]
+    try:
+        facts = [_fact(**proof) for proof in saved.proofs]
+    except (TypeError, ValueError):
+        raise damaged from None
+    for candidate in candidates:
+        if candidate is None or any(_refutes(candidate, fact) for fact in facts):
+            raise damaged
+    for candidate in filter(None, candidates):
+        _start_from(run, candidate)
+    for fact in facts:
+        run.bounds.add(fact)
+    run.notes.append(f"resumed from {run.options.checkpoint}")
+
+
+def _fact(
+    weights: list[float],
+    max_att: float | None,
+    max_operator_cost: float | None,
+    bound: float | None,
+) -> Fact:
+    att_weight, cost_weight = map(float, weights)
+    att, cost, least = (
+        math.inf if x is None else float(x) for x in (max_att, max_operator_cost, bound)
+    )
+    return Fact(Goal(att_weight, cost_weight, att, cost), least)
+
+
+def _refutes(candidate: Candidate, fact: Fact) -> bool:
+    return fact.goal.admits(candidate) and fact.goal.value(candidate) < fact.bound * (1 - 1e-9)
