@@ -1,0 +1,82 @@
+"""Demand between stations: from the user's table, or else from a gravity model."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from instances.checks import some
+from instances.errors import InputError
+from instances.formats.assembly import read_demand
+from instances.formats.draft import Draft
+from instances.formats.gtfs.timetable import Trip
+from instances.formats.sheets import read_table
+from instances.formats.table import Table, unguarded
+from instances.graphs import shortest_paths
+from instances.network import Floats
+
+MODELLED_TRIPS = 10_000
+_DECAY_MINUTES = 20
+
+
+def gravity_demand(time: Floats, trips: Counter[Trip]) -> Floats:
+    """Trips that grow with the bus calls at both ends, and fall off with the time between."""
+    calls = np.zeros(len(time))
+    for trip, runs in trips.items():
+        calls[list(trip.stops)] += runs
+    minutes = shortest_paths(time)
+    np.fill_diagonal(minutes, np.inf)
+    pull = np.outer(calls, calls) * np.exp((minutes.min() - minutes) / _DECAY_MINUTES)
+    # Rounded so that the fingerprint does not depend on a platform's last digit.
+    return (MODELLED_TRIPS * pull / pull.sum()).round(6)
+
+
+def given_demand(
+    path: Path, station_of: Mapping[str, int | None], size: int, notes: list[str]
+) -> Floats:
+    """The trips in a table of stop ids. `station_of` has None for a stop outside the network."""
+    draft = _StationDemand(station_of, size)
+    read_demand(read_table(path, notes), draft)
+    if within := draft.trips.trace():
+        notes.append(f"trips within one station were left out ({within:,.10g})")
+    if draft.outside:
+        notes.append(f"trips at stops outside the network were left out ({draft.outside:,.10g})")
+    np.fill_diagonal(draft.trips, 0)
+    if not draft.trips.any():
+        raise InputError(
+            f"{path} has no trips between two stations of the network; "
+            "add some, or use a smaller radius"
+        )
+    return draft.trips
+
+
+class _StationDemand(Draft):
+    """Keeps the table's stops apart while it is read, and adds their trips up by station."""
+
+    def __init__(self, station_of: Mapping[str, int | None], size: int) -> None:
+        super().__init__()
+        self._station_of = station_of
+        self._stations: list[int | None] = []
+        self.trips = np.zeros((size, size))
+        self.outside = 0.0
+
+    def stop(self, table: Table, line: int, cell: str) -> int:
+        name = cell if cell in self._station_of else unguarded(cell)
+        if name not in self._station_of:
+            raise table.error(
+                line,
+                f"stop {name!r} is not in the feed; name each stop by its stop_id in stops.txt: "
+                f"{some(self._station_of)}",
+            )
+        if name not in self.stops:
+            self.stops[name] = len(self._stations)
+            self._stations.append(self._station_of[name])
+        return self.stops[name]
+
+    def add_trips(self, a: int, b: int, trips: float) -> None:
+        origin, destination = self._stations[a], self._stations[b]
+        if origin is None or destination is None:
+            self.outside += trips
+        else:
+            self.trips[origin, destination] += trips
