@@ -37,7 +37,7 @@ def export(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="geojson, csv, arbex or gtfs. Default: as FILE ends, .geojson, .csv, .txt or .zip.",
+            help="geojson, csv, arbex or gtfs. Default: by suffix, .geojson, .csv, .txt or .zip.",
         ),
     ] = None,
     solution: Annotated[

@@ -25,7 +25,7 @@ def between_stations(trips: Counter[Trip], station_of: Mapping[int, int]) -> Cou
 
 
 def link_times(trips: Counter[Trip]) -> dict[tuple[int, int], float]:
-    """The median minutes over the runs in both directions, for each link with its lower end first."""
+    """For each link, lower end first, the median minutes over the runs in both directions."""
     seen: dict[tuple[int, int], Counter[float]] = defaultdict(Counter)
     for trip, runs in trips.items():
         for (a, left), (b, reached) in pairwise(zip(trip.stops, trip.minutes, strict=True)):

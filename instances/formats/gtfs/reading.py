@@ -74,7 +74,7 @@ def read_feed(
 def _stations(
     feed: Feed, stops: Stops, radius: float
 ) -> tuple[list[int], dict[int, int], Counter[Trip]]:
-    """The stop at the centre of each station, the station of each stop, and the trips among them."""
+    """Each station's central stop, each stop's station, and the trips between stations."""
     trips = read_trips(feed, stops)
     centre_of = merge_stops(stops, trips, radius)
     centres = _largest_part(feed, stops, between_stations(trips, centre_of), centre_of)

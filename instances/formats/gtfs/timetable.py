@@ -113,7 +113,7 @@ def _in_order(table: Table, calls: Floats) -> Floats:
 
 
 def _stated_times(table: Table, calls: Floats) -> Floats:
-    """Seconds from the start, `nan` where blank. A wait at a stop is shared by the hops beside it."""
+    """Seconds from the start, `nan` where blank. The hops beside a stop share its wait."""
     times = calls[:, 3:5].copy()
     for end in (0, -1):
         if np.isnan(times[end, 0]):
