@@ -66,7 +66,7 @@ class Design:
                 f"{wanted_by} needs real longitudes and latitudes, and {self.instance.name} has "
                 "none; add lon and lat columns to its nodes table, or export csv or arbex"
             )
-        on_earth = (np.abs(points) <= (180, 90)).all(axis=1)
+        on_earth = (np.abs(points[:, 0]) <= 180) & (np.abs(points[:, 1]) <= 90)
         if lost := sorted({stop for route in self.routes for stop in route if not on_earth[stop]}):
             raise InputError(
                 f"{wanted_by} needs a longitude and a latitude for stop "

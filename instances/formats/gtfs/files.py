@@ -1,5 +1,6 @@
 """A feed's files, in a zip or in a folder, as tables."""
 
+import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
@@ -61,7 +62,10 @@ class Feed:
         """One file of the feed."""
         name = str(self.path / self._members[file])
         content = self._unpack(self._members[file]) if self._zipped else read_bytes(Path(name))
-        return text_table(name, decode(content, name, self.notes))
+        text = decode(content, name, self.notes)
+        # A header as the standard has it settles the delimiter, whatever the names below hold.
+        standard = re.match(r"(?=.*_id\b)(?=.*,)[\w\", ]+\n", text[:2000])
+        return text_table(name, text, "," if standard else None)
 
     def _sizes(self) -> dict[str, int]:
         if not self._zipped:

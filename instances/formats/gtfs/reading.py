@@ -49,10 +49,10 @@ def read_feed(
         )
     else:
         table = Path(demand).expanduser()
-        by_id = {name: station_of.get(stop) for name, stop in stops.index.items()}
+        by_id = {name: station_of.get(stop) for name, stop in stops.ids.items()}
         travel = given_demand(table, by_id, len(centres), notes)
         options["demand"] = str(table.absolute())
-    ids = list(stops.index)
+    ids = list(stops.ids)
     labels = as_labels([ids[centre] for centre in centres])
     routes = current_routes(trips, len(centres))
     return Instance.from_arrays(
@@ -97,7 +97,7 @@ def _largest_part(
 
     No route set could join the other parts, since the feed shows no road to them.
     """
-    ids, centres = list(stops.index), set(centre_of.values())
+    ids, centres = list(stops.ids), set(centre_of.values())
     labels = dict(zip(centres, as_labels([ids[centre] for centre in centres]), strict=True))
     groups = components(len(ids), link_times(trips))
     parts = [sorted(group, key=labels.__getitem__) for group in groups if group[0] in centres]

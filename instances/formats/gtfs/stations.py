@@ -15,7 +15,7 @@ def merge_stops(stops: Stops, trips: Counter[Trip], radius: float) -> dict[int, 
     for trip, runs in trips.items():
         for stop in trip.stops:
             calls[stops.places[stop]] += runs
-    ids = list(stops.index)
+    ids = list(stops.ids)
     busiest = sorted(calls, key=lambda place: (-calls[place], ids[place]))
     for place in busiest:
         check_located(stops, place)

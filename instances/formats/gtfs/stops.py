@@ -17,7 +17,7 @@ class Stops(NamedTuple):
     """Everything in stops.txt, by its position there."""
 
     table: Table
-    index: dict[str, int]
+    ids: dict[str, int]
     names: list[str]
     lines: list[int]
     points: Floats  # Longitude and latitude, `nan` where not given.
@@ -45,7 +45,7 @@ def read_stops(table: Table) -> Stops:
             raise table.error(
                 line, f"the parent_station {parent!r} is no stop_id; correct it, or leave it blank"
             )
-        names.append(name or stop)
+        names.append(" ".join(name.split()) or stop)
         lines.append(line)
         points.append(_point(table, line, lon, lat))
         parents.append(index[parent or stop])

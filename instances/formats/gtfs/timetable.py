@@ -85,13 +85,13 @@ def _calls_by_trip(
 
 def _call(table: Table, line: int, cells: list[str], stops: Stops) -> _Call:
     stop, sequence, arrival, departure, pickup, drop_off = cells
-    if stop not in stops.index:
+    if stop not in stops.ids:
         raise table.error(line, f"stop {stop!r} is not in stops.txt; correct it, or add it there")
     timed = arrival or departure
     return _Call(
         table.amount(line, sequence, "stop_sequence"),
         line,
-        stops.index[stop],
+        stops.ids[stop],
         clock_time(table, line, arrival or departure) if timed else np.nan,
         clock_time(table, line, departure or arrival) if timed else np.nan,
         not (pickup == drop_off and pickup in ("1", "1.0")),

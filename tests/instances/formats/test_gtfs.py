@@ -91,6 +91,11 @@ def test_waits_passed_stops_and_rows_out_of_order(read):
     assert links(read(TOWN | {"stop_times.txt": calls})) == {"AB": 3, "BD": 9}
 
 
+def test_a_name_over_two_lines(read):
+    stops = TOWN["stops.txt"].replace("A Street", '"A\nStreet"')
+    assert read(TOWN | {"stops.txt": stops}).stop_names[0] == "A Street"
+
+
 def test_frequencies_count_as_many_runs(read):
     files = feed_files(STREET, ["1: A@8:00 B@8:02", "1: A@8:00 B@8:02", "1: A@9:00 B@9:07"])
     files["frequencies.txt"] = "trip_id,start_time,end_time,headway_secs\nt3,9:00:00,11:00:00,600"
