@@ -90,7 +90,7 @@ def _route(design: Design, trip: _Trip) -> dict[str, Any]:
         "agency_id": _AGENCY,
         "route_short_name": trip.route,
         "route_long_name": design.route_name(trip.stops),
-        "route_desc": f"A planned route; {MODELLED}" if design.instance.modelled_demand else "",
+        "route_desc": f"Planned Route: {MODELLED}" if design.instance.modelled_demand else "",
         "route_type": _BUS,
     }
 
