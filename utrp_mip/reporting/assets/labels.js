@@ -1,0 +1,40 @@
+// Naming the stops on the map, where there is room.
+
+const LONGEST_LABEL = 28;
+const SIDES = [[1, 0, "start"], [-1, 0, "end"], [0, -1, "middle"], [0, 1, "middle"]];
+
+function labelsInside(names, places, radius) {
+  const size = radius * (names.every((name) => name.length < 3) ? 1.05 : 0.85);
+  return names.map((name, stop) => {
+    const [x, y] = places[stop];
+    return svg("text", { class: "inside", x, y, "font-size": size, "data-stop": stop }, name);
+  });
+}
+
+/** Names next to the stops, in `order`, leaving out any that would cover another or be cut off. */
+function labelsBeside(names, places, radii, order, [width, height]) {
+  const taken = places.map(([x, y], stop) => [x, y, radii[stop], radii[stop]]);
+  const isFree = ([x, y, w, h]) =>
+    x > w && x < width - w && y > h && y < height - h &&
+    !taken.some((box) => Math.abs(box[0] - x) < box[2] + w && Math.abs(box[1] - y) < box[3] + h);
+
+  return order.map((stop) => {
+    const name = shortened(names[stop]);
+    const [w, h] = [3.1 * name.length + 1, 6];
+    const [x, y] = places[stop];
+    for (const [dx, dy, anchor] of SIDES) {
+      const away = radii[stop] + 2;
+      const middle = [x + dx * (w + away), y + dy * (h + away)];
+      if (!isFree([...middle, w, h])) continue;
+      taken.push([...middle, w + 3, h + 2]);
+      const where = { x: x + dx * (away + 1), y: middle[1], "text-anchor": anchor };
+      return svg("text", { class: "beside", ...where, "data-stop": stop }, name);
+    }
+    return null;
+  });
+}
+
+function shortened(name) {
+  const letters = [...name];
+  return letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : name;
+}

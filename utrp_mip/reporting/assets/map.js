@@ -1,0 +1,144 @@
+// The network and one route set. It is drawn afresh at each zoom, so lanes keep their width.
+
+const MAP_MARGIN = 34;
+const MOST_ZOOM = 64;
+
+class NetworkMap {
+  constructor(element, network, colours, onPick) {
+    Object.assign(this, { element, network, colours, onPick });
+    const { points } = network;
+    this.extent = [0, 1].map((axis) => Math.max(...points.map((point) => point[axis])));
+    this.gaps = nearestGaps(points);
+    this.fit();
+    this.listen();
+    new ResizeObserver(() => this.draw()).observe(element);
+  }
+
+  /** Show routes of stop indices. `marks` gives some stops a class. */
+  show(routes, marks = new Map()) {
+    const offsets = lanes(routes, this.network.points);
+    const widths = bundles(this.network.points.length, routes, offsets);
+    this.shown = { routes, marks, offsets, widths };
+    this.draw();
+  }
+
+  /** Pick out one route, or none with null. */
+  pick(route) {
+    const stops = new Set(this.shown.routes[route]);
+    this.element.classList.toggle("picking", route !== null);
+    for (const line of this.element.querySelectorAll(".route")) {
+      line.classList.toggle("picked", Number(line.dataset.route) === route);
+    }
+    for (const mark of this.element.querySelectorAll("[data-stop]")) {
+      mark.classList.toggle("picked", stops.has(Number(mark.dataset.stop)));
+    }
+  }
+
+  fit() {
+    this.zoom = 1;
+    this.centre = this.extent.map((length) => length / 2);
+    this.draw();
+  }
+
+  /** Zoom, keeping still the place that lies `from` the middle of the screen. */
+  zoomBy(factor, from = [0, 0]) {
+    const before = this.scale;
+    this.zoom = clamp(this.zoom * factor, 1, MOST_ZOOM);
+    if (this.zoom === 1) return this.fit();
+    this.pan(...from.map((pixels) => pixels * (1 - this.scale / before)));
+  }
+
+  pan(x, y) {
+    const moved = [this.centre[0] - x / this.scale, this.centre[1] + y / this.scale];
+    this.centre = moved.map((value, axis) => clamp(value, 0, this.extent[axis]));
+    this.draw();
+  }
+
+  get size() {
+    return [this.element.clientWidth, this.element.clientHeight];
+  }
+
+  get scale() {
+    const fits = this.size.map((side, axis) => Math.max(side - 2 * MAP_MARGIN, 1) / this.extent[axis]);
+    return this.zoom * Math.min(...fits);
+  }
+
+  listen() {
+    const { element } = this;
+    const fromMiddle = (event) => pointerIn(element, event).map((at, i) => at - this.size[i] / 2);
+    element.addEventListener("pointermove", (event) => {
+      if (event.buttons && this.zoom > 1) this.pan(event.movementX, event.movementY);
+    });
+    element.addEventListener("pointerover", ({ target }) => {
+      this.onPick(target.dataset.route ? Number(target.dataset.route) : null);
+    });
+    element.addEventListener("pointerleave", () => this.onPick(null));
+    element.addEventListener("dblclick", (event) => this.zoomBy(2, fromMiddle(event)));
+    element.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey && !event.metaKey) return; // A plain wheel scrolls the page.
+      event.preventDefault();
+      this.zoomBy(Math.exp(-clamp(event.deltaY, -40, 40) / 100), fromMiddle(event));
+    }, { passive: false });
+  }
+
+  draw() {
+    if (!this.shown) return;
+    const { scale, size, centre, network } = this;
+    const places = network.points.map(([x, y]) => [
+      size[0] / 2 + (x - centre[0]) * scale,
+      size[1] / 2 - (y - centre[1]) * scale,
+    ]);
+    const room = scale * this.gaps[this.gaps.length >> 1];
+    const lane = clamp((0.45 * room) / Math.max(...this.shown.widths, 1), 0.8, 6);
+    const links = network.links.map(([a, b]) => pathThrough([places[a], places[b]])).join("");
+    this.element.setAttribute("viewBox", `0 0 ${size.join(" ")}`);
+    this.element.classList.remove("picking");
+    this.element.style.setProperty("--picked-width", `${Math.max(lane, 4)}px`);
+    fill(
+      this.element,
+      svg("path", { class: "links", d: links }),
+      this.routeLines(places, lane),
+      this.stops(places, lane),
+    );
+  }
+
+  routeLines(places, lane) {
+    return this.shown.routes.map((stops, route) => {
+      const corners = laneCorners(stops.map((stop) => places[stop]), this.shown.offsets[route], lane);
+      const style = { stroke: this.colours[route], "stroke-width": 0.85 * lane };
+      const line = { class: "route", "data-route": route, d: pathThrough(corners), ...style };
+      return svg("path", line, svg("title", {}, `Route ${route + 1}`));
+    });
+  }
+
+  stops(places, lane) {
+    const { names, labels } = this.network;
+    const { widths, marks } = this.shown;
+    const radius = Math.min(0.4 * this.scale * this.gaps[0], 13);
+    const inside = radius >= 8 && names.every((name) => name.length <= 3);
+    const least = inside ? radius : Math.max(0.9 * lane, 2.5);
+    const radii = widths.map((width, stop) =>
+      Math.max((width * lane) / 2 + 1, least, marks.has(stop) ? 6 : 0),
+    );
+    const circles = places.map(([cx, cy], stop) => {
+      const kind = `stop ${widths[stop] ? "" : "unserved"} ${marks.get(stop) ?? ""}`;
+      const look = { class: kind, r: radii[stop], "stroke-width": clamp(least / 5, 1, 2) };
+      const title = names[stop] === labels[stop] ? names[stop] : `${names[stop]} (${labels[stop]})`;
+      return svg("circle", { cx, cy, ...look, "data-stop": stop }, svg("title", {}, title));
+    });
+    if (inside) return [circles, labelsInside(names, places, radius)];
+    const order = [...names.keys()].sort((a, b) => marks.has(b) - marks.has(a) || widths[b] - widths[a]);
+    return [circles, labelsBeside(names, places, radii, order, this.size)];
+  }
+}
+
+/** The distance from each stop to its nearest, least first. */
+function nearestGaps(points) {
+  const gaps = points.map(([x, y], stop) =>
+    points.reduce(
+      (least, [u, v], other) => (other === stop ? least : Math.min(least, Math.hypot(x - u, y - v))),
+      Infinity,
+    ),
+  );
+  return gaps.sort((a, b) => a - b);
+}

@@ -1,0 +1,141 @@
+"""What the page's script is given to draw."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+from instances.network import Instance, Route
+from instances.solution import Solution
+from utrp_mip import baseline, presenting
+from utrp_mip.plots.colours import route_colours
+from utrp_mip.plots.layout import positions, unplaced
+from utrp_mip.reporting import wording
+from utrp_mip.result import Result
+
+_COMPARED = {
+    "att": "att, minutes",
+    "operator_cost": "operator cost",
+    "transfers": "transfers a trip",
+    "d0": "% direct",
+}
+
+
+class _RoutePool:
+    """Each route once. Neighbours in a front share most of theirs, so the page stays small."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._numbers: dict[tuple[Hashable, ...], int] = {}
+
+    def numbers(self, routes: Iterable[Sequence[Hashable]]) -> list[int]:
+        return [self._numbers.setdefault(tuple(route), len(self._numbers)) for route in routes]
+
+    def listed(self) -> list[tuple[Route, float]]:
+        routes = self._instance.to_indices(self._numbers)
+        return [(route, presenting.route_time(self._instance, route)) for route in routes]
+
+
+def page_data(result: Result) -> dict[str, Any]:
+    """Everything that the page shows, as JSON can hold it."""
+    instance = presenting.network_of(result)
+    pool = _RoutePool(instance)
+    sets = [_route_set(result, solution, pool) for solution in result.solutions]
+    today = None
+    if result.baseline:
+        today = _today(result, result.baseline, pool)
+        _add_comparisons(result, result.baseline["today"]["routes"], sets)
+    across, up = presenting.front_scores(result)
+    most_routes = max((len(one["routes"]) for one in [*sets, today] if one), default=0)
+    data = {
+        "name": instance.name,
+        "about": f"{result.rules} \N{MIDDLE DOT} {wording.means(result)}",
+        "verdict": wording.verdict(result),
+        "status": result.status,
+        "warnings": wording.warnings(result),
+        "notes": wording.notes(result),
+        "network": _network(instance),
+        "chart": {
+            "shown": len(sets) > 1 or (bool(sets) and presenting.is_front(result)),
+            "front": presenting.is_front(result),
+            "across": across.title,
+            "up": up.title,
+            "open": presenting.open_boxes(result),
+        },
+        "sets": sets,
+        "first": result.solutions.index(result.best) if sets else None,
+        "today": today,
+        "routes": pool.listed(),
+        "colours": route_colours(most_routes),
+    }
+    return _compact(data)
+
+
+def _network(instance: Instance) -> dict[str, Any]:
+    return {
+        "names": presenting.stop_names(instance),
+        "labels": list(map(str, instance.labels)),
+        "points": positions(instance).tolist(),
+        "links": instance.links,
+        "trips": instance.demand.sum(),
+        "unplaced": unplaced(instance),
+    }
+
+
+def _route_set(result: Result, solution: Solution, pool: _RoutePool) -> dict[str, Any]:
+    standing = presenting.standing(result, solution)
+    return {
+        "name": solution.name,
+        "point": [getattr(solution, score.field) for score in presenting.front_scores(result)],
+        "good": standing.good,
+        "standing": standing.words,
+        "scores": wording.scores(result, solution) + wording.service_measures(solution),
+        "shares": [solution.d0, solution.d1, solution.d2, solution.dun],
+        "remarks": [f"Broken rule: {rule}." for rule in solution.broken_rules],
+        "routes": pool.numbers(solution.routes),
+        "frequencies": solution.frequencies,
+        "fleets": presenting.route_fleets(solution),
+    }
+
+
+def _today(result: Result, compared: dict[str, Any], pool: _RoutePool) -> dict[str, Any]:
+    today = compared["today"]
+    return {
+        "point": presenting.today_point(result),
+        "scores": [
+            (title, presenting.number(today[name], 4 if name == "att" else 2))
+            for name, title in _COMPARED.items()
+            if name != "d0"
+        ],
+        "shares": [today[name] for name in ("d0", "d1", "d2", "dun")],
+        "remarks": baseline.caveats(today),
+        "routes": pool.numbers(today["routes"]),
+        "withinCost": (compared["within_cost"] or {}).get("solution"),
+        "measures": list(_COMPARED.values()),
+    }
+
+
+def _add_comparisons(result: Result, routes: list[list[Any]], sets: list[dict[str, Any]]) -> None:
+    """A result keeps the comparison for two points at most, but any can be chosen here."""
+    instance = presenting.network_of(result)
+    today = baseline.Today(instance, result.rules, routes)
+    for solution, shown in zip(result.solutions, sets, strict=True):
+        found = today.against(solution)
+        shown["against"] = {
+            "coverage": baseline.coverage(found),
+            "rows": [[found[part][m] for part in ("before", "after", "change")] for m in _COMPARED],
+            **{
+                side: [(instance.index(stop["stop"]), stop["change"]) for stop in found[side]]
+                for side in ("gains", "losses")
+            },
+        }
+
+
+def _compact(value: Any) -> Any:
+    """Numbers to the precision that a page needs, and None for those that JSON cannot hold."""
+    if isinstance(value, float):
+        return float(f"{value:.8g}") if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {key: _compact(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [item if type(item) is int else _compact(item) for item in value]
+    return value
