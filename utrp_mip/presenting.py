@@ -104,5 +104,7 @@ def route_time(instance: Instance, route: Route) -> float:
 
 def route_fleets(solution: Solution) -> list[float] | None:
     """The vehicles on each route, where a plan with frequencies gives them."""
-    vehicles = (solution.service or {}).get("vehicles")
-    return vehicles if isinstance(vehicles, list) else None
+    round_trips = (solution.service or {}).get("round_trip_times")
+    if round_trips is None or solution.frequencies is None:
+        return None
+    return [t * often / 60 for t, often in zip(round_trips, solution.frequencies, strict=True)]

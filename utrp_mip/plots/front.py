@@ -34,6 +34,8 @@ def draw_front(result: Result, axes: Axes, chosen: Solution | None = None) -> No
         axes.scatter(*point, s=130, facecolors="none", edgecolors=INK, zorder=4)
     if today := today_point(result):
         axes.scatter(*today, s=45, marker="D", color=INK, label="today", zorder=4)
+    if result.command == "service" and result.lower_bound is not None:
+        axes.axhline(result.lower_bound, color="0.6", linestyle="--", label="lower bound")
     _shade_open_regions(result, axes)
     axes.set_xlabel(across.title)
     axes.set_ylabel(up.title)

@@ -11,12 +11,11 @@ from instances.network import Floats
 INK = "#1f2933"
 _SIZE = 7.0
 _LONGEST = 28
-_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
 
 
 def label_inside(axes: Axes, points: Floats, names: Sequence[str], radius: float) -> None:
     """Write short names in the stops' circles."""
-    size = radius * (1.1 if max(map(len, names)) < 3 else 0.85)
+    size = radius * (0.95 if max(map(len, names)) < 3 else 0.78)
     for (x, y), name in zip(points, names, strict=True):
         axes.text(
             *(x, y, name),
@@ -31,15 +30,15 @@ def label_inside(axes: Axes, points: Floats, names: Sequence[str], radius: float
 
 
 def label_beside(
-    axes: Axes, points: Floats, names: Sequence[str], radii: Floats, scale: float, order: list[int]
+    axes: Axes, points: Floats, names: Sequence[str], radii: Floats, scale: float, sides: dict[int, list[tuple[int, int]]]
 ) -> None:
-    """Write names next to the stops, in `order`, leaving out any that would cover another."""
+    """Write names next to the stops, each on the first of its `sides` that is free, if any."""
     centres = points * scale
     taken = np.hstack([centres, np.column_stack([radii, radii])])  # Middles and half sizes.
-    for stop in order:
+    for stop, choices in sides.items():
         name = shortened(names[stop], _LONGEST)
         half = np.array([0.31 * _SIZE * len(name) + 1, 0.6 * _SIZE])
-        for side in _SIDES:
+        for side in choices:
             offset = (half + radii[stop] + 1) * side
             middle = centres[stop] + offset
             if not (abs(taken[:, :2] - middle) < taken[:, 2:] + half).all(axis=1).any():

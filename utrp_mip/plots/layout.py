@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from instances.network import Floats, Instance
 
+_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
 _MOST_ROUNDS = 200
 _WORK = 4e7  # Pairs of stops times rounds: about a second.
 
@@ -18,8 +19,26 @@ def positions(instance: Instance) -> Floats:
     known = ~np.isnan(points[:, 0])
     if not known.all():
         points = _completed(points, known, _distances(instance))
-    points = points - points.min(axis=0)
+    points = _parted(points)
+    points -= points.min(axis=0)
     return points / points.max()
+
+
+def gaps(points: Floats) -> Floats:
+    """The distance from each point to its nearest."""
+    from scipy.spatial import KDTree
+
+    return KDTree(points).query(points, k=2)[0][:, 1]
+
+
+def label_sides(instance: Instance, points: Floats) -> list[list[tuple[int, int]]]:
+    """For each stop, the four ways in which its name could lie, the clearest of links first."""
+    ranked = []
+    for stop, neighbours in enumerate(instance.neighbours):
+        links = points[neighbours] - points[stop]
+        nearness = (links / np.hypot(*links.T).clip(min=1e-12)[:, None] @ np.array(_SIDES).T).max(0)
+        ranked.append([_SIDES[side] for side in np.argsort(nearness.round(1), kind="stable")])
+    return ranked
 
 
 def unplaced(instance: Instance) -> int:
@@ -40,6 +59,16 @@ def _projected(instance: Instance) -> Floats:
         east = (given[:, 0] - given[0, 0] + 180) % 360 - 180  # Right across the date line too.
         given[:, 0] = east * np.cos(np.radians(given[:, 1].mean()))
     points[known] = given
+    return points
+
+
+def _parted(points: Floats) -> Floats:
+    """Stops on one spot, set in a small ring so that each can be seen."""
+    spots, spot_of, counts = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    points, radius = points.copy(), 0.2 * np.median(gaps(spots))
+    for spot in np.flatnonzero(counts > 1):
+        angles = np.linspace(0, 2 * np.pi, counts[spot], endpoint=False) + np.pi / 4
+        points[spot_of.ravel() == spot] += radius * np.column_stack([np.cos(angles), np.sin(angles)])
     return points
 
 

@@ -14,9 +14,11 @@ from instances.solution import Solution
 from utrp_mip.plots.colours import route_colours
 from utrp_mip.plots.labels import INK, label_beside, label_inside, shortened
 from utrp_mip.plots.lanes import lanes
+from utrp_mip.plots.layout import gaps, label_sides
 from utrp_mip.presenting import number, printable, stop_names
 
 _MARGIN = 0.05
+_DASH = "\N{EN DASH}"
 _MOST_SPELT_OUT, _MOST_IN_LEGEND = 16, 100
 
 
@@ -39,10 +41,10 @@ def draw_routes(instance: Instance, points: Floats, solution: Solution, axes: Ax
     names = [printable(name) for name in stop_names(instance)]
     colours = route_colours(len(routes))
     scale = _frame(axes, points)
-    room = scale * _spacing(points)
+    room = scale * float(np.median(gaps(points)))
     offsets = lanes(routes, points)
     bundles = _bundles(instance.size, routes, offsets)
-    lane = float(np.clip(0.45 * room / max(bundles.max(), 1), 0.5, 4.2))
+    lane = float(np.clip(0.45 * room / max(bundles.max(), 1), 0.7, 4.2))
 
     streets = [points[list(link)] for link in instance.links]
     axes.add_collection(LineCollection(streets, colors="#d9dee4", linewidths=min(lane, 1.4)))
@@ -51,7 +53,7 @@ def draw_routes(instance: Instance, points: Floats, solution: Solution, axes: Ax
     ]
     style = {"capstyle": "butt", "joinstyle": "round", "zorder": 3}
     axes.add_collection(_RouteLines(bends, colors=colours, linewidths=0.85 * lane, **style))
-    _draw_stops(axes, points, names, bundles, lane, scale)
+    _draw_stops(axes, instance, points, bundles, lane, scale)
     _add_legend(axes, [[names[stop] for stop in route] for route in routes], solution, colours)
 
 
@@ -66,17 +68,6 @@ def _frame(axes: Axes, points: Floats) -> float:
     assert figure is not None
     size = axes.get_position(original=True).size * figure.get_size_inches() * 72
     return float((size / (extent + 2 * _MARGIN)).min())
-
-
-def _gaps(points: Floats) -> Floats:
-    """The distance from each stop to its nearest."""
-    from scipy.spatial import KDTree
-
-    return KDTree(points).query(points, k=2)[0][:, 1]
-
-
-def _spacing(points: Floats) -> float:
-    return float(np.median(_gaps(points)))
 
 
 def _bundles(size: int, routes: Routes, offsets: list[list[float]]) -> Floats:
@@ -96,9 +87,10 @@ def _bends(stops: Floats, offsets: Floats) -> tuple[Floats, Floats]:
 
 
 def _draw_stops(
-    axes: Axes, points: Floats, names: list[str], bundles: Floats, lane: float, scale: float
+    axes: Axes, instance: Instance, points: Floats, bundles: Floats, lane: float, scale: float
 ) -> None:
-    radius = min(0.4 * scale * float(_gaps(points).min()), 9.0)
+    names = [printable(name) for name in stop_names(instance)]
+    radius = min(0.4 * scale * float(gaps(points).min()), 10.0)
     inside = radius >= 5.5 and max(map(len, names)) <= 3
     radii = np.maximum(bundles * lane / 2 + 0.8, radius if inside else max(0.9 * lane, 1.2))
     axes.scatter(
@@ -114,9 +106,9 @@ def _draw_stops(
     if inside:
         label_inside(axes, points, names, radius)
     else:
-        label_beside(
-            axes, points, names, radii, scale, np.argsort(-bundles, kind="stable").tolist()
-        )
+        sides = label_sides(instance, points)
+        busiest_first = np.argsort(-bundles, kind="stable").tolist()
+        label_beside(axes, points, names, radii, scale, {s: sides[s] for s in busiest_first})
 
 
 def _add_legend(
@@ -126,8 +118,9 @@ def _add_legend(
         return
     brief = len(routes) > _MOST_SPELT_OUT
     frequencies: list[Any] = solution.frequencies or [None] * len(routes)
+    spelt_out = all(len(_DASH.join(route)) <= 36 for route in routes)
     entries = [
-        str(n) if brief else _entry(n, route, frequency)
+        str(n) if brief else f"{n}:  {_entry(route, frequency, spelt_out)}"
         for n, (route, frequency) in enumerate(zip(routes, frequencies, strict=True), 1)
     ]
     legend = axes.legend(
@@ -149,9 +142,7 @@ def _add_legend(
         text.set_parse_math(False)
 
 
-def _entry(position: int, stops: list[str], frequency: float | None) -> str:
-    course = "\N{EN DASH}".join(stops)
-    if len(course) > 32:
-        course = f"{shortened(stops[0], 18)} to {shortened(stops[-1], 18)}, {len(stops)} stops"
+def _entry(stops: list[str], frequency: float | None, spelt_out: bool) -> str:
+    ends = f"{shortened(stops[0], 18)} to {shortened(stops[-1], 18)}, {len(stops)} stops"
     often = "" if frequency is None else f", {number(frequency, 1)}/h"
-    return f"{position}:  {course}{often}"
+    return (_DASH.join(stops) if spelt_out else ends) + often

@@ -8,7 +8,7 @@ from instances.network import Instance, Route
 from instances.solution import Solution
 from utrp_mip import baseline, presenting
 from utrp_mip.plots.colours import route_colours
-from utrp_mip.plots.layout import positions, unplaced
+from utrp_mip.plots.layout import label_sides, positions, unplaced
 from utrp_mip.reporting import wording
 from utrp_mip.result import Result
 
@@ -71,10 +71,12 @@ def page_data(result: Result) -> dict[str, Any]:
 
 
 def _network(instance: Instance) -> dict[str, Any]:
+    points = positions(instance)
     return {
         "names": presenting.stop_names(instance),
         "labels": list(map(str, instance.labels)),
-        "points": positions(instance).tolist(),
+        "points": points.tolist(),
+        "sides": label_sides(instance, points),
         "links": instance.links,
         "trips": instance.demand.sum(),
         "unplaced": unplaced(instance),
@@ -90,7 +92,7 @@ def _route_set(result: Result, solution: Solution, pool: _RoutePool) -> dict[str
         "standing": standing.words,
         "scores": wording.scores(result, solution) + wording.service_measures(solution),
         "shares": [solution.d0, solution.d1, solution.d2, solution.dun],
-        "remarks": [f"Broken rule: {rule}." for rule in solution.broken_rules],
+        "remarks": wording.remarks(result, solution),
         "routes": pool.numbers(solution.routes),
         "frequencies": solution.frequencies,
         "fleets": presenting.route_fleets(solution),

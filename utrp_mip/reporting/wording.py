@@ -5,6 +5,8 @@ from instances.solution import Solution
 from utrp_mip.presenting import MODELLED, is_front, is_modelled, number
 from utrp_mip.result import Result
 
+_SERVICE = ("whole_vehicles", "minutes_per_trip", "in_vehicle_time", "waiting_time", "transfer_time")
+
 
 def verdict(result: Result) -> str:
     """How good the result is known to be, in a line."""
@@ -50,28 +52,36 @@ def scores(result: Result, solution: Solution) -> list[tuple[str, str]]:
     rows += [("operator cost", number(solution.operator_cost))]
     for name, value in (("fleet", solution.fleet), ("passenger time", solution.passenger_time)):
         if value is not None:
-            rows.append((name, number(value, 4)))
+            rows.append((name, number(value)))
     return rows + _bound(result, solution)
 
 
 def service_measures(solution: Solution) -> list[tuple[str, str]]:
-    """The further measures of a plan with frequencies, where they are single numbers."""
-    return [
-        (name.replace("_", " "), number(value))
-        for name, value in (solution.service or {}).items()
-        if isinstance(value, int | float) and not isinstance(value, bool)
-    ]
+    """The main further measures of a plan with frequencies."""
+    given = solution.service or {}
+    return [(name.replace("_", " "), number(given[name])) for name in _SERVICE if name in given]
+
+
+def remarks(result: Result, solution: Solution) -> list[str]:
+    """The rules that a route set breaks, or why it is unproven although it has no gap."""
+    if result.command == "pareto" and not solution.proven and solution.lower_bound == solution.att:
+        return ["Nothing as cheap is quicker, but something cheaper may be as quick."]
+    return [f"Broken rule: {rule}." for rule in solution.broken_rules]
 
 
 def _bound(result: Result, solution: Solution) -> list[tuple[str, str]]:
-    service = result.command == "service"
-    if is_front(result) or solution.lower_bound is not None:
-        value, bound = solution.passenger_time if service else solution.att, solution.lower_bound
-        name = "time bound" if service else "att bound"
+    if result.command == "service":
+        name, value, bound = "time bound", solution.passenger_time, result.lower_bound
+    elif result.command == "pareto":
+        name, value, bound = "att bound", solution.att, solution.lower_bound
     elif result.command == "evaluate":
-        value, bound, name = solution.att, result.att_bound, "att bound"
+        name, value, bound = "att bound", solution.att, result.att_bound
     else:
-        value, bound, name = result.objective, result.lower_bound, "objective bound"
+        name, value, bound = "objective bound", result.objective, result.lower_bound
     if value is None or bound is None or not solution.feasible:
         return []
-    return [(name, number(bound, 4)), ("gap", f"{max(1 - bound / value, 0) if value else 0:.2%}")]
+    gap = max(1 - bound / value, 0) if value else 0
+    # A weighted sum is none of the scores, so it needs showing beside its bound.
+    shown = (solution.att, solution.operator_cost, solution.passenger_time)
+    objective = [] if value in shown else [("objective", number(value, 4))]
+    return [*objective, (name, number(bound, 4)), ("gap", f"{gap:.2%}")]

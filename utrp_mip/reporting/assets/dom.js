@@ -38,8 +38,10 @@ function number(value, places = 2, options = {}) {
   return value.toLocaleString("en", { maximumFractionDigits: places, ...options });
 }
 
+const fixed = (value) => number(value, 2, { minimumFractionDigits: 2 });
+
 function signed(value, places = 2) {
-  return number(value, places, { signDisplay: "exceptZero" }).replace("-", "−");
+  return number(value, places, { minimumFractionDigits: places, signDisplay: "exceptZero" }).replace("-", "−");
 }
 
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;

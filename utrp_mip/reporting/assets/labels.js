@@ -1,10 +1,9 @@
 // Naming the stops on the map, where there is room.
 
 const LONGEST_LABEL = 28;
-const SIDES = [[1, 0, "start"], [-1, 0, "end"], [0, -1, "middle"], [0, 1, "middle"]];
 
 function labelsInside(names, places, radius) {
-  const size = radius * (names.every((name) => name.length < 3) ? 1.05 : 0.85);
+  const size = radius * (names.every((name) => name.length < 3) ? 0.95 : 0.78);
   return names.map((name, stop) => {
     const [x, y] = places[stop];
     return svg("text", { class: "inside", x, y, "font-size": size, "data-stop": stop }, name);
@@ -12,7 +11,7 @@ function labelsInside(names, places, radius) {
 }
 
 /** Names next to the stops, in `order`, leaving out any that would cover another or be cut off. */
-function labelsBeside(names, places, radii, order, [width, height]) {
+function labelsBeside({ names, sides }, places, radii, order, [width, height]) {
   const taken = places.map(([x, y], stop) => [x, y, radii[stop], radii[stop]]);
   const isFree = ([x, y, w, h]) =>
     x > w && x < width - w && y > h && y < height - h &&
@@ -22,9 +21,10 @@ function labelsBeside(names, places, radii, order, [width, height]) {
     const name = shortened(names[stop]);
     const [w, h] = [3.1 * name.length + 1, 6];
     const [x, y] = places[stop];
-    for (const [dx, dy, anchor] of SIDES) {
+    for (const [dx, up] of sides[stop]) {
+      const anchor = ["end", "middle", "start"][dx + 1];
       const away = radii[stop] + 2;
-      const middle = [x + dx * (w + away), y + dy * (h + away)];
+      const middle = [x + dx * (w + away), y - up * (h + away)];
       if (!isFree([...middle, w, h])) continue;
       taken.push([...middle, w + 3, h + 2]);
       const where = { x: x + dx * (away + 1), y: middle[1], "text-anchor": anchor };

@@ -68,7 +68,7 @@ function mapNote(marks) {
   return [
     `${size.join(", ")}, ${counted(Math.round(trips), "trip")}.`,
     unplaced && `Placed by travel time, for want of coordinates: ${counted(unplaced, "stop")}.`,
-    marks.size && "Green stops gain most against today, and red ones lose most.",
+    marks.size && "Green stops gain most; red ones lose most.",
     "Double-click to zoom, then drag.",
   ].filter(Boolean).join(" ");
 }

@@ -89,7 +89,7 @@ class NetworkMap {
       size[1] / 2 - (y - centre[1]) * scale,
     ]);
     const room = scale * this.gaps[this.gaps.length >> 1];
-    const lane = clamp((0.45 * room) / Math.max(...this.shown.widths, 1), 0.8, 6);
+    const lane = clamp((0.45 * room) / Math.max(...this.shown.widths, 1), 1.1, 6);
     const links = network.links.map(([a, b]) => pathThrough([places[a], places[b]])).join("");
     this.element.setAttribute("viewBox", `0 0 ${size.join(" ")}`);
     this.element.classList.remove("picking");
@@ -128,7 +128,7 @@ class NetworkMap {
     });
     if (inside) return [circles, labelsInside(names, places, radius)];
     const order = [...names.keys()].sort((a, b) => marks.has(b) - marks.has(a) || widths[b] - widths[a]);
-    return [circles, labelsBeside(names, places, radii, order, this.size)];
+    return [circles, labelsBeside(this.network, places, radii, order, this.size)];
   }
 }
 

@@ -1,6 +1,6 @@
 // The panels of text and tables.
 
-const TRANSFERS = ["direct", "1 transfer", "2 transfers", "more, or no journey"];
+const TRANSFERS = ["direct", "one transfer", "two", "more, or no journey"];
 
 /** Give a panel this content, or hide it if there is none. */
 function showPanel(id, content) {
@@ -28,7 +28,7 @@ function scoresPanel(title, set) {
 function transferShares(shares) {
   const parts = shares.map((share, n) => html("i", { class: `share-${n}`, style: `width:${share}%` }));
   const key = shares.map((share, n) =>
-    html("span", {}, html("i", { class: `share-${n}` }), `${number(share)}% ${TRANSFERS[n]}`),
+    share && html("span", {}, html("i", { class: `share-${n}` }), `${number(share)}% ${TRANSFERS[n]}`),
   );
   return [html("div", { class: "shares" }, parts), html("div", { class: "key" }, key)];
 }
@@ -39,7 +39,7 @@ function comparisonPanel(against, { today, network }, shortcut) {
     const isShare = name.startsWith("%"); // The one measure of which more is better.
     const relative = change && before && !isShare ? ` (${signed((100 * change) / before, 1)}%)` : "";
     const shown = judged(isShare ? -change : change, signed(change) + relative);
-    return html("tr", {}, cells("td", [name, number(before), number(after), shown]));
+    return html("tr", {}, cells("td", [name, fixed(before), fixed(after), shown]));
   });
   const side = (title, stops) =>
     html("div", {}, html("h3", {}, title), stops.length ? stops.map(line) : "None");
@@ -71,7 +71,7 @@ function routesPanel(set, { routes, colours, network }, onPick) {
       [swatch, `${route + 1}`],
       number(minutes, 1),
       ...extras.map(([, values]) => number(values[route])),
-      stops.map((stop) => network.names[stop]).join(" – "),
+      stops.map((stop) => network.names[stop]).join("\u00a0– "),
     ]));
     for (const type of ["pointerenter", "focus"]) row.addEventListener(type, () => onPick(route));
     for (const type of ["pointerleave", "blur"]) row.addEventListener(type, () => onPick(null));

@@ -1,0 +1,54 @@
+"""Results to present, made by scoring given routes so that no search has to run."""
+
+from dataclasses import replace
+
+import utrp_mip as utrp
+from utrp_mip.baseline import compare
+from utrp_mip.summing_up import provenance
+
+MANDL = utrp.read("mandl")
+TODAY = [[0, 1, 2, 5, 7, 9, 10, 12], [4, 3, 5, 7, 14, 6], [11, 3, 5, 14, 8], [12, 13, 9]]
+CHEAP = [[0, 1, 2, 5, 7, 14, 6, 9, 10, 12, 13], [1, 3, 4], [10, 11], [8, 14]]
+MIDDLING = [[0, 1, 2, 5, 7, 14, 6, 9, 10, 12, 13], [4, 3, 5, 7, 9], [10, 11], [8, 14]]
+QUICK = [
+    [0, 1, 2, 5, 7, 9, 10, 11],
+    [0, 1, 4, 3, 5, 7, 9, 10],
+    [2, 1, 3, 11, 10, 12, 13],
+    [8, 14, 6, 9, 12],
+    [0, 1, 2, 5, 14, 6, 9, 13],
+]
+AWKWARD = ("<img src=x>", "</script>", "$x$", "$\\frac{$", "<!--<script>", "a&amp;b", "São João")
+AWKWARD_MANDL = replace(MANDL, labels=(*AWKWARD, *range(7, 15)), name="</title><b>$y$")
+
+
+def result_of(*route_sets, instance=MANDL, rules=None, **fields):
+    """A result with these route sets of stop indices."""
+    rules = rules or utrp.Rules()
+    solutions = [utrp.evaluate(instance, instance.to_labels(one), rules) for one in route_sets]
+    fields = {"status": "feasible" if solutions else "unknown", "method": "anneal"} | fields
+    return utrp.Result(solutions=solutions, rules=rules, **provenance(instance), **fields)
+
+
+def front(instance=MANDL):
+    """Three points, of which the cheapest is proven."""
+    result = result_of(CHEAP, MIDDLING, QUICK, instance=instance, command="pareto")
+    cheap, *others = result.solutions
+    region = {"min_operator_cost": 80, "max_operator_cost": None, "min_att": 10, "max_att": 12}
+    solutions = [replace(cheap, proven=True, lower_bound=cheap.att)]
+    solutions += [replace(solution, lower_bound=10.0) for solution in others]
+    return replace(result, solutions=solutions, open_regions=[region])
+
+
+def plans():
+    """Two plans with frequencies, in which every route takes 30 minutes there and back."""
+    result = result_of(CHEAP, MIDDLING, command="service", lower_bound=150.0)
+    service = {"round_trip_times": [30] * 4, "waiting_time": 40.0}
+    solutions = [
+        replace(s, frequencies=[often] * 4, fleet=2.0 * often, passenger_time=time, service=service)
+        for s, often, time in zip(result.solutions, (6, 12), (300.0, 200.0), strict=True)
+    ]
+    return replace(result, solutions=solutions)
+
+
+def with_today(result, routes=TODAY):
+    return replace(result, baseline=compare(result, result.instance.to_labels(routes)))
