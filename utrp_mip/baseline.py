@@ -40,12 +40,16 @@ class Today:
         instance = self.instance
         served = np.isfinite(self._journeys.time)
         visited = {stop for route in self.routes for stop in route}
+        unserved = [stop for stop in range(instance.size) if stop not in visited]
+        missing, names = _missing_links(instance, self.routes), stop_names(instance)
+        amiss = sorted({*unserved, *(stop for link in missing for stop in link)})
         return {
             "routes": instance.to_labels(self.routes),
             "served_percent": self._percent(served),
             **self._measures(self._journeys, self._cost, served),
-            "unserved_stops": [x for stop, x in enumerate(instance.labels) if stop not in visited],
-            "missing_links": instance.to_labels(_missing_links(instance, self.routes)),
+            "unserved_stops": [instance.labels[stop] for stop in unserved],
+            "missing_links": instance.to_labels(missing),
+            "names": {str(instance.labels[stop]): names[stop] for stop in amiss},
             "broken_rules": broken_rules(instance, self.rules, self.routes),
         }
 
@@ -164,12 +168,15 @@ def describe(baseline: dict[str, Any]) -> list[str]:
 
 def caveats(today: dict[str, Any]) -> list[str]:
     """What a reader must know to read today's scores rightly."""
-    lines = []
+    lines, names = [], today["names"]
     if today["served_percent"] < 100:
-        lines.append(f"Today only {_share(today['served_percent'])} of trips have a journey.")
-    if stops := today["unserved_stops"]:
+        lines.append(
+            f"Only {_share(today['served_percent'])} of trips have a journey today; "
+            "its averages are over those."
+        )
+    if stops := [names[str(stop)] for stop in today["unserved_stops"]]:
         lines.append(f"No route calls at {counted(len(stops), 'stop')} today: {some(stops)}.")
-    if links := [f"{a} to {b}" for a, b in today["missing_links"]]:
+    if links := [f"{names[str(a)]} to {names[str(b)]}" for a, b in today["missing_links"]]:
         lines.append(
             f"Today's routes use {counted(len(links), 'link')} that the network lacks, "
             f"neither ridden nor costed here: {some(links)}."

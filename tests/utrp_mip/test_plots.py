@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import utrp_mip as utrp
 from tests.samples import AWKWARD, AWKWARD_MANDL, MANDL, QUICK, front, plans, result_of, with_today
@@ -48,9 +48,11 @@ def test_a_png_is_saved(tmp_path):
 
 def test_labels_stay_text_and_modelled_demand_is_named(tmp_path):
     instance = replace(AWKWARD_MANDL, modelled_demand=True, name="$y$\x07")
-    with rc_context({"svg.fonttype": "none"}):
-        plot(result_of(QUICK, instance=instance), tmp_path / "routes.svg", None)
-    text = "".join(ElementTree.parse(tmp_path / "routes.svg").getroot().itertext())
+    axes = plot(result_of(QUICK, instance=instance), tmp_path / "routes.svg", None)
+    assert ElementTree.parse(tmp_path / "routes.svg").find(".//{*}img") is None
+    texts = [text for text in axes.findobj(Text) if "$" in text.get_text()]
+    assert not any(text.get_parse_math() for text in texts)
+    text = "".join(text.get_text() for text in axes.findobj(Text))
     assert all(words in text for words in (*AWKWARD, "$y$", "Demand is modelled"))
 
 

@@ -30,7 +30,12 @@ def label_inside(axes: Axes, points: Floats, names: Sequence[str], radius: float
 
 
 def label_beside(
-    axes: Axes, points: Floats, names: Sequence[str], radii: Floats, scale: float, sides: dict[int, list[tuple[int, int]]]
+    axes: Axes,
+    points: Floats,
+    names: Sequence[str],
+    radii: Floats,
+    scale: float,
+    sides: dict[int, list[tuple[int, int]]],
 ) -> None:
     """Write names next to the stops, each on the first of its `sides` that is free, if any."""
     centres = points * scale

@@ -6,7 +6,9 @@ from numpy.typing import NDArray
 from instances.network import Floats, Instance
 
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
-_MOST_ROUNDS = 200
+_PIVOTS = 24
+_DAMPING = 0.8  # At 1, two stops would overshoot each other for ever.
+_MOST_ROUNDS = 400
 _WORK = 4e7  # Pairs of stops times rounds: about a second.
 
 
@@ -68,7 +70,9 @@ def _parted(points: Floats) -> Floats:
     points, radius = points.copy(), 0.2 * np.median(gaps(spots))
     for spot in np.flatnonzero(counts > 1):
         angles = np.linspace(0, 2 * np.pi, counts[spot], endpoint=False) + np.pi / 4
-        points[spot_of.ravel() == spot] += radius * np.column_stack([np.cos(angles), np.sin(angles)])
+        points[spot_of.ravel() == spot] += radius * np.column_stack(
+            [np.cos(angles), np.sin(angles)]
+        )
     return points
 
 
@@ -82,7 +86,7 @@ def _distances(instance: Instance) -> Floats:
 def _completed(points: Floats, known: NDArray[np.bool_], distances: Floats) -> Floats:
     sketch = _sketch(distances)
     if not known.any():
-        return _lying_flat(_relaxed(sketch, np.arange(len(points)) == 0, distances))
+        return _lying_flat(_relaxed(sketch, ~known, distances))
     # Work in the sketch's units and place, with the known stops where they belong.
     given = points[known] - points[known].mean(axis=0)
     sketch -= sketch[known].mean(axis=0)
@@ -90,32 +94,36 @@ def _completed(points: Floats, known: NDArray[np.bool_], distances: Floats) -> F
     left, _, right = np.linalg.svd(sketch[known].T @ given)
     sketch = sketch @ left @ right
     sketch[known] = given
-    return _relaxed(sketch, known, distances)
+    return _relaxed(sketch, ~known, distances)
 
 
 def _sketch(distances: Floats) -> Floats:
-    """Classical scaling, nudged so that stops with the same distances can come apart."""
-    squares = distances**2
+    """Classical scaling from a few far-flung stops, which is far quicker than from all."""
+    pivots = [0]
+    while len(pivots) < min(_PIVOTS, len(distances)):
+        pivots.append(int(distances[pivots].min(axis=0).argmax()))
+    squares = distances[:, pivots] ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    values, vectors = np.linalg.eigh(-centred / 2)
-    points = _signed(vectors[:, [-1, -2]] * np.sqrt(values[[-1, -2]].clip(min=0)))
+    vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
+    points = _signed(vectors[:, :2] * np.sqrt(values[:2]))
+    points *= np.linalg.norm(distances[0]) / np.linalg.norm(points - points[0])
+    # The nudge lets stops with the same distances come apart.
     return points + np.random.default_rng(0).normal(scale=0.05, size=points.shape)
 
 
-def _relaxed(points: Floats, fixed: NDArray[np.bool_], distances: Floats) -> Floats:
-    """Stress majorisation, in which near pairs count most and fixed stops stay."""
+def _relaxed(points: Floats, free: NDArray[np.bool_], distances: Floats) -> Floats:
+    """Move each free stop towards where the others would have it. Near ones count most."""
     from scipy.spatial.distance import cdist
 
-    free = ~fixed
     wanted = distances[free]
-    pull = np.divide(1, wanted, out=np.zeros_like(wanted), where=wanted > 0)
-    weights = pull**2
-    inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights[:, free])
-    anchors = weights[:, fixed] @ points[fixed]
+    weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
+    weights /= weights.sum(axis=1, keepdims=True)
     points = points.copy()
     for _ in range(int(np.clip(_WORK / wanted.size, 10, _MOST_ROUNDS))):
-        push = pull / cdist(points[free], points).clip(min=1e-9)
-        points[free] = inverse @ (anchors + push.sum(1)[:, None] * points[free] - push @ points)
+        pull = weights * (1 - wanted / cdist(points[free], points).clip(min=1e-9))
+        # A matrix product would start threads, which crawl on a busy machine.
+        towards = np.column_stack([np.einsum("ij,j", pull, axis) for axis in points.T.copy()])
+        points[free] += _DAMPING * (towards - pull.sum(axis=1)[:, None] * points[free])
     return points
 
 

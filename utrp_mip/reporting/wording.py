@@ -5,7 +5,13 @@ from instances.solution import Solution
 from utrp_mip.presenting import MODELLED, is_front, is_modelled, number
 from utrp_mip.result import Result
 
-_SERVICE = ("whole_vehicles", "minutes_per_trip", "in_vehicle_time", "waiting_time", "transfer_time")
+_SERVICE = (
+    "whole_vehicles",
+    "minutes_per_trip",
+    "in_vehicle_time",
+    "waiting_time",
+    "transfer_time",
+)
 
 
 def verdict(result: Result) -> str:

@@ -70,7 +70,9 @@ def test_no_route_set_still_shows_the_network_and_today(opened):
     nothing = result_of(notes=["allow more time"], instance=replace(MANDL, coordinates=None))
     page = opened(nothing)
     assert count(page, "#map .stop") == 15
-    assert all(x in page.inner_text("body") for x in ("Nothing found", "Allow more time.", "Placed"))
+    assert all(
+        x in page.inner_text("body") for x in ("Nothing found", "Allow more time.", "Placed")
+    )
     page = opened(with_today(nothing, [[0, 1, 9], [3]]))
     assert "that the network lacks" in page.inner_text("#scores")
 
