@@ -1,0 +1,52 @@
+"""The plans that no other beats on both fleet and passenger time."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.grasp.local_search import Trail
+from instances.network import Floats, Routes
+
+
+class ServicePlan(NamedTuple):
+    """Plans order by every field, so that ties fall the same way whichever was found first."""
+
+    fleet: float
+    passenger_time: float
+    routes: Routes
+    levels: tuple[int, ...]
+
+
+class Front:
+    """Plans by rising fleet. One thread adds to it; any may read `plans`."""
+
+    def __init__(self) -> None:
+        self.plans: list[ServicePlan] = []
+        self._fleets, self._times = np.array([-np.inf]), np.array([np.inf])
+
+    def add(self, plans: Iterable[ServicePlan]) -> None:
+        """Take in plans, and drop those that are dominated."""
+        kept: list[ServicePlan] = []
+        for plan in sorted([*self.plans, *plans]):
+            if not kept or plan.passenger_time < kept[-1].passenger_time:
+                kept.append(plan)
+        self.plans = kept
+        self._fleets = np.array([-np.inf, *(plan.fleet for plan in kept)])
+        self._times = np.array([np.inf, *(plan.passenger_time for plan in kept)])
+
+    def add_trail(self, routes: Routes, trail: Trail) -> None:
+        """Take in the plans of a local search."""
+        fleets, times = _rounded(trail.fleet), _rounded(trail.passenger_time)
+        rivals = np.searchsorted(self._fleets, fleets, side="right") - 1
+        if rows := np.flatnonzero(times <= self._times[rivals]).tolist():
+            self.add(
+                ServicePlan(fleets.item(r), times.item(r), routes, tuple(trail.levels[r].tolist()))
+                for r in rows
+            )
+
+
+def _rounded(values: Floats) -> Floats:
+    """Without the last digits, in which sums of the same numbers in another order differ."""
+    fraction, exponent = np.frexp(values)
+    return np.ldexp(np.rint(fraction * 2**36) / 2**36, exponent)

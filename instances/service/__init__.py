@@ -1,0 +1,1 @@
+"""Routes with frequencies: how passengers spread over them, and what that costs."""

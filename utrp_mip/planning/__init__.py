@@ -1,0 +1,1 @@
+"""Service planning: routes with frequencies, traded off between fleet and passenger time."""

@@ -1,0 +1,129 @@
+"""`service`: it checks its arguments, and keeps watch while the search runs."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import asdict, replace
+from typing import Any
+
+from heuristics.grasp.grasp import Grasp, Task
+from heuristics.stopping import Stop
+from heuristics.workers import Workers
+from instances.network import Instance
+from instances.problem import Problem
+from instances.rules import MAX_ROUTES, Rules, amount
+from instances.scoring import Scorer
+from utrp_mip.api import _check_types
+from utrp_mip.options import DEFAULT_SECONDS, Options
+from utrp_mip.planning.findings import findings, impossibility
+from utrp_mip.planning.request import task_from
+from utrp_mip.planning.result import ServiceResult
+from utrp_mip.result import finite
+from utrp_mip.summing_up import provenance
+
+DEFAULT_ITERATIONS = 1000
+_TICK = 0.1
+_GRACE = 0.5  # How long the search gets to hand in its last finds, once told to stop.
+
+
+def service(
+    instance: Instance,
+    rules: Rules | None = None,
+    *,
+    start: Any = None,
+    max_fleet: float | None = None,
+    method: str = "grasp",
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    **parameters: Any,
+) -> ServiceResult:
+    """Find routes and frequencies that no other plan found beats on both fleet and passenger time.
+
+    `start` keeps a route set and sets only its frequencies: lists of stop labels, a solution, or
+    a file. `max_fleet` gives only the best plan for so many vehicles. Without a limit the search
+    makes 1,000 iterations, or stops after 60 seconds.
+
+    `parameters` are `demand_period`, `headways`, `seats`, `max_load_factor`, `direct_tolerance`,
+    `transfer_tolerance` and, to build routes, `min_direct`, `min_one_transfer`, `max_circuity`,
+    `durations` and `alpha`. A `KeyboardInterrupt` is passed on with the plans so far as `.result`.
+    """
+    began = time.monotonic()
+    rules = Rules() if rules is None else rules
+    _check_types(instance, rules)
+    if iterations is None and time_limit is None:
+        iterations, time_limit = DEFAULT_ITERATIONS, DEFAULT_SECONDS
+    options = Options(time_limit=time_limit, iterations=iterations, seed=seed, workers=workers)
+    budget = math.inf if max_fleet is None else amount("max_fleet", max_fleet, positive=True)
+    task = task_from(instance, rules, start, method, options.seed, parameters)
+    stop, search = Stop(options.time_limit, options.iterations), Grasp(instance, task)
+    # A problem needs a count of routes, which here is whatever covers the demand.
+    problem = Problem(instance, replace(rules, routes=(1, MAX_ROUTES)))
+    pool = Workers(problem, options.cores)
+
+    def work() -> str | None:
+        if cause := impossibility(instance, rules, task, budget):
+            return cause
+        # Summing up needs the scorer, and after Ctrl-C there is no time to compile it.
+        Scorer(instance, rules.transfer_penalty).journeys(instance.links[:1])
+        search.run(pool, stop)
+        return None
+
+    try:
+        cause, interrupt = _watch(work, stop)
+    finally:
+        pool.close()
+    impossible = {"status": "infeasible", "solutions": [], "notes": [cause]}
+    found: dict[str, Any] = impossible if cause else findings(instance, rules, search, budget)
+    result = ServiceResult(
+        **found,
+        command="service",
+        method=method,
+        seconds=time.monotonic() - began,
+        interrupted=bool(interrupt),
+        att_bound=instance.shortest_att,
+        operator_cost_bound=instance.spanning_cost,
+        rules=rules,
+        goal=finite({"minimize": "passenger_time", "max_fleet": budget}),
+        options={name: getattr(options, name) for name in ("time_limit", "iterations", "seed")}
+        | {"method": method, "workers": pool.count, "iterations_done": search.outcomes.total()}
+        | _parameters(instance, task),
+        **provenance(instance),
+    )
+    if interrupt:
+        vars(interrupt)["result"] = result
+        raise interrupt
+    return result
+
+
+def _parameters(instance: Instance, task: Task) -> dict[str, Any]:
+    """The parameters in force, as JSON gives them back."""
+    routes = {"start": instance.to_labels(task.start)} if task.start else asdict(task.design)
+    given = asdict(task.operation) | routes
+    return {name: list(v) if isinstance(v, tuple) else v for name, v in given.items()}
+
+
+def _watch(
+    work: Callable[[], str | None], stop: Stop
+) -> tuple[str | None, KeyboardInterrupt | None]:
+    """Work in another thread, so that this one can keep the time limit and answer Ctrl-C."""
+    outcome: Future[str | None] = Future()
+
+    def report() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    interrupt = None
+    try:
+        threading.Thread(target=report, daemon=True).start()
+        while not (wait([outcome], _TICK).done or stop.reached()):
+            pass
+    except KeyboardInterrupt as caught:
+        interrupt = caught
+    stop.cancel()
+    return outcome.result() if wait([outcome], _GRACE).done else None, interrupt
