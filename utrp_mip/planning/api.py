@@ -26,6 +26,7 @@ from utrp_mip.summing_up import provenance
 DEFAULT_ITERATIONS = 1000
 _TICK = 0.1
 _GRACE = 0.5  # How long the search gets to hand in its last finds, once told to stop.
+_WRITING_UP = 1.0  # How long after the limit, or Ctrl-C, plans may still be measured.
 
 
 def service(
@@ -72,12 +73,19 @@ def service(
         search.run(pool, stop)
         return None
 
+    def conclude(seconds: float) -> dict[str, Any]:
+        if cause:
+            return {"status": "infeasible", "solutions": [], "notes": [cause]}
+        return findings(instance, rules, search, budget, Stop(seconds))
+
     try:
         cause, interrupt = _watch(work, stop)
     finally:
         pool.close()
-    impossible = {"status": "infeasible", "solutions": [], "notes": [cause]}
-    found: dict[str, Any] = impossible if cause else findings(instance, rules, search, budget)
+    try:
+        found = conclude(_WRITING_UP + (-_GRACE if interrupt else stop.seconds - stop.elapsed))
+    except KeyboardInterrupt as caught:
+        found, interrupt = conclude(_WRITING_UP - _GRACE), caught
     result = ServiceResult(
         **found,
         command="service",

@@ -1,19 +1,20 @@
 """Reading plans, or the reason that there are none, off a search."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from heuristics.grasp.front import ServicePlan
 from heuristics.grasp.grasp import Grasp, Task
+from heuristics.stopping import Stop
 from instances.formats.writing import route_text
 from instances.network import Instance, Routes
 from instances.rules import Rules, counted
 from instances.scoring import Scorer
-from instances.service.assignment import prepare
+from instances.service.assignment import Assignment, prepare
 from instances.service.measures import in_vehicle_bound, least_driving, with_service
 from instances.service.operation import Operation
 from instances.service.overload import Overload, worst_overload
@@ -38,8 +39,10 @@ def impossibility(instance: Instance, rules: Rules, task: Task, max_fleet: float
     return None
 
 
-def findings(instance: Instance, rules: Rules, search: Grasp, max_fleet: float) -> dict[str, Any]:
-    """The fields of a result that say what was found."""
+def findings(
+    instance: Instance, rules: Rules, search: Grasp, max_fleet: float, deadline: Stop
+) -> dict[str, Any]:
+    """The fields of a result that say what was found. A large front is thinned to end in time."""
     operation = search.task.operation
     front = search.plans()
     plans = [plan for plan in front if _fits(plan.fleet, max_fleet)]
@@ -48,10 +51,16 @@ def findings(instance: Instance, rules: Rules, search: Grasp, max_fleet: float) 
         notes = list(_obstacles(instance, rules, search, front))
         return {"status": "unknown", "solutions": [], "lower_bound": bound, "notes": notes}
     chosen = plans[-1:] if max_fleet < math.inf else plans
-    solutions = list(_solutions(instance, rules, operation, chosen))
+    solutions = []
+    for solution in _solutions(instance, rules, operation, _coarse_to_fine(chosen)):
+        solutions.append(solution)
+        if deadline.reached():
+            break
+    thinned = f"time ran out with {len(solutions)} of the {len(chosen)} plans found written up"
     return {
         "status": "feasible",
         "solutions": sorted(solutions, key=lambda s: (s.operator_cost, s.fleet)),
+        "notes": [thinned] if len(solutions) < len(chosen) else [],
         **gap(min(s.passenger_time or 0 for s in solutions), bound),
     }
 
@@ -60,24 +69,32 @@ def _fits(fleet: float, max_fleet: float) -> bool:
     return fleet <= max_fleet * (1 + 1e-9)
 
 
+def _coarse_to_fine(plans: list[ServicePlan]) -> list[ServicePlan]:
+    """The ends of a front, then its halves, quarters and so on: any first few are well spread."""
+    last = len(plans) - 1
+    inner = sorted(range(last), key=lambda k: -(k & -k) if k else -math.inf)
+    return [plans[k] for k in (last, *inner)]
+
+
 def _solutions(
     instance: Instance, rules: Rules, operation: Operation, plans: list[ServicePlan]
 ) -> Iterator[Solution]:
     """Plans scored afresh. The search's word is taken for neither the rules nor the loads."""
     scorer, headways = Scorer(instance, rules.transfer_penalty), np.array(operation.headways)
-    sharing: dict[Routes, list[ServicePlan]] = defaultdict(list)
-    for plan in plans:
-        sharing[plan.routes].append(plan)
-    for routes, group in sharing.items():
-        scored = score(scorer, rules, routes)
+
+    @cache
+    def scored_and_prepared(routes: Routes) -> tuple[Solution, Assignment]:
         assignment = prepare(instance, routes, operation, rules.transfer_penalty)
-        for plan in group:
-            chosen = headways[list(plan.levels)]
-            solution = with_service(scored, instance, operation, assignment, chosen)
-            fullest = (assignment.critical * chosen).max()
-            if solution.broken_rules or fullest > operation.capacity * (1 + 1e-12):
-                raise AssertionError(f"a bug in utrp-mip: {plan} is in truth {solution}")
-            yield solution
+        return score(scorer, rules, routes), assignment
+
+    for plan in plans:
+        scored, assignment = scored_and_prepared(plan.routes)
+        chosen = headways[list(plan.levels)]
+        solution = with_service(scored, instance, operation, assignment, chosen)
+        fullest = (assignment.critical * chosen).max()
+        if solution.broken_rules or fullest > operation.capacity * (1 + 1e-12):
+            raise AssertionError(f"a bug in utrp-mip: {plan} is in truth {solution}")
+        yield solution
 
 
 def _obstacles(
