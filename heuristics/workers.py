@@ -41,5 +41,6 @@ class Workers:
         """Tell the running tasks to hand in what they have. Threads see that in their `stop`."""
 
     def close(self) -> None:
-        """Drop the tasks that have not begun."""
+        """Drop the tasks that have not begun, and end any solver processes."""
         self._threads.shutdown(wait=False, cancel_futures=True)
+        self.problem.close()

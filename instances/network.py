@@ -25,6 +25,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Route: TypeAlias = tuple[int, ...]
 Routes: TypeAlias = tuple[Route, ...]
 
+MODELLED = "demand is modelled, not observed"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:

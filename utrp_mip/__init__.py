@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from utrp_mip.api import evaluate as evaluate
     from utrp_mip.api import pareto as pareto
     from utrp_mip.api import solve as solve
+    from utrp_mip.exporting import export as export
+    from utrp_mip.planning.api import service as service
+    from utrp_mip.reporting import report as report
     from utrp_mip.result import Result as Result
 
 _HOMES = {
@@ -35,6 +38,9 @@ _HOMES = {
     "generate": "instances.generator",
     "pareto": "utrp_mip.api",
     "read": "instances.formats.networks",
+    "report": "utrp_mip.reporting",
+    "export": "utrp_mip.exporting",
+    "service": "utrp_mip.planning.api",
     "solve": "utrp_mip.api",
 }
 __all__ = list(_HOMES)

@@ -72,7 +72,7 @@ def evaluate(
 ) -> Solution:
     """Score routes of stop labels. Any rules that they break are listed in `broken_rules`."""
     rules = Rules() if rules is None else rules
-    _check_types(instance, rules)
+    check_types(instance, rules)
     scorer = Scorer(instance, rules.transfer_penalty, one_way=rules.one_way)
     return score(scorer, rules, instance.to_indices(routes))
 
@@ -95,7 +95,8 @@ def build_model(
     return build(_problem(instance, rules), goal, "pool" if model == "auto" else model)
 
 
-def _check_types(instance: Any, rules: Any) -> None:
+def check_types(instance: Any, rules: Any) -> None:
+    """Raise an error unless these are an `Instance` and `Rules`."""
     if not isinstance(instance, Instance):
         raise InputError(
             f"expected an Instance, such as read('mandl'), not {type(instance).__name__}"
@@ -105,7 +106,7 @@ def _check_types(instance: Any, rules: Any) -> None:
 
 
 def _problem(instance: Any, rules: Any) -> Problem:
-    _check_types(instance, rules)
+    check_types(instance, rules)
     return Problem(instance, rules)
 
 

@@ -39,7 +39,8 @@ def route_sets_from(given: Any, instance: Instance) -> list[Routes]:
 
 def one_route_set(what: str, given: Any, instance: Instance) -> Routes:
     """Like `route_sets_from`, where only one makes sense."""
-    first, *others = route_sets_from(given, instance)
+    # A service result repeats its routes at each setting of the frequencies.
+    first, *others = dict.fromkeys(route_sets_from(given, instance))
     if others:
-        raise InputError(f"{what} takes one route set, but {len(others) + 1} were given")
+        raise InputError(f"{what} takes one route set, but was given {len(others) + 1} route sets")
     return first

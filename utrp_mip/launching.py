@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from heuristics.archive import Archive
@@ -10,10 +11,11 @@ from heuristics.stopping import Stop
 from instances.goal import Goal
 from instances.impossible import plain_cause
 from instances.problem import Problem
+from utrp_mip.baseline import compare
 from utrp_mip.bounds import Bounds, Fact
 from utrp_mip.clock import seconds_left
 from utrp_mip.cluster import workers_for
-from utrp_mip.given_routes import route_sets_from
+from utrp_mip.given_routes import one_route_set, route_sets_from
 from utrp_mip.methods import carry_out
 from utrp_mip.options import SEARCHES, Options
 from utrp_mip.result import Result
@@ -28,6 +30,11 @@ def launch(
 ) -> Result:
     """Run a method for a goal, or for the front if there is none."""
     starts = [] if options.start is None else route_sets_from(options.start, problem.instance)
+    today = (
+        None
+        if options.baseline is None
+        else one_route_set("baseline", options.baseline, problem.instance)
+    )
     if options.method in SEARCHES:
         search_named(options.method, options.parameters)
     saved = None
@@ -52,4 +59,7 @@ def launch(
     stop = Stop(seconds_left(options.seconds), options.iterations)
     workers = workers_for(problem, options)
     run = Run(problem, goal, options, stop, workers, Archive(problem), Bounds(problem))
-    return supervise(run, work)
+    result = supervise(run, work)
+    if today is None or not result.solutions:
+        return result
+    return replace(result, baseline=compare(result, problem.instance.to_labels(today)))

@@ -3,7 +3,6 @@
 from itertools import groupby
 from typing import NamedTuple
 
-from instances.errors import InputError
 from instances.network import Instance, Route
 from instances.scoring import route_total
 from instances.solution import Solution
@@ -64,13 +63,10 @@ def open_boxes(result: Result) -> list[list[float | None]]:
 
 
 def network_of(result: Result) -> Instance:
-    """A result's network, which a loaded result lacks."""
-    if result.instance is None:
-        raise InputError(
-            "this needs the result's network, which is not saved with it; "
-            "add it with dataclasses.replace(result, instance=utrp_mip.read(...))"
-        )
-    return result.instance
+    """A result's network, which a loaded result must find again."""
+    instance = result.instance or result.with_network().instance
+    assert instance is not None
+    return instance
 
 
 def is_modelled(result: Result) -> bool:

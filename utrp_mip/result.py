@@ -92,11 +92,23 @@ class Result:
         worst = [1.1 * max(scores) for scores in zip(*points, strict=True)]
         return float(moocore.hypervolume(points, ref=worst if reference is None else reference))
 
-    def plot(self, path: str | PathLike[str] | None = None, *, ax: Axes | None = None) -> Axes:
-        """Draw the result with Matplotlib, and save it if given a .png, .svg or .pdf path."""
+    def plot(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        kind: str | None = None,
+        solution: Solution | int | None = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw the `routes` of one solution or the `front`; save it if given a path."""
         from utrp_mip.plots.figure import plot
 
-        return plot(self, None if path is None else Path(path), ax)
+        return plot(self, None if path is None else Path(path), ax, kind, solution)
+
+    def _repr_html_(self) -> str:
+        from utrp_mip.reporting import html_table
+
+        return html_table(self)
 
     def to_frame(self) -> pd.DataFrame:
         """One row per route set."""

@@ -9,7 +9,7 @@ from importlib import metadata
 from typing import Any
 
 from instances.goal import Candidate, Goal
-from instances.network import Instance
+from instances.network import MODELLED, Instance
 from instances.problem import Problem
 from instances.rules import Rules
 from instances.solution import Solution, score
@@ -19,7 +19,6 @@ from utrp_mip.result import Result, finite
 from utrp_mip.run import Run
 from utrp_mip.subsets import distinct, spread, supported
 
-MODELLED = "demand is modelled, not observed, and so is every score that rests on it"
 _RECORDED_OPTIONS = (
     "method",
     "solver",

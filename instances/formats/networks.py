@@ -7,6 +7,7 @@ from pathlib import Path
 from instances.data import BUNDLED
 from instances.errors import InputError
 from instances.formats.assembly import assemble
+from instances.formats.gtfs import is_feed, read_feed
 from instances.formats.naming import describe, one_network, pairing_notes
 from instances.formats.sheets import WORKBOOKS, read_sheets, read_table
 from instances.formats.table import Table
@@ -17,17 +18,28 @@ from instances.network import Instance
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tntp", *WORKBOOKS)
 
 
-def read(source: str | PathLike[str]) -> Instance:
+def read(
+    source: str | PathLike[str],
+    *,
+    radius: float | None = None,
+    demand: str | PathLike[str] | None = None,
+) -> Instance:
     """Read a bundled network by name, a folder that holds one, or any one of a network's files.
 
     The layout is detected, and `notes` on the result says how anything doubtful was read.
+    For a GTFS feed, stops within `radius` metres become one station, and `demand` names a table.
     """
     if not isinstance(source, str | PathLike):
         raise InputError(f"expected a name or a path, not {type(source).__name__}")
     path = Path(source).expanduser()
-    if isinstance(source, str) and source.casefold() in BUNDLED:
-        return _bundled(source)
+    bundled = isinstance(source, str) and source.casefold() in BUNDLED
     try:
+        if not bundled and is_feed(path):
+            return read_feed(path, radius, demand)
+        if (bundled or path.exists()) and (radius is not None or demand is not None):
+            raise InputError(f"radius and demand are for GTFS feeds, and {source} is not one")
+        if bundled:
+            return _bundled(str(source))
         if path.is_dir():
             return _read_folder(path)
         if not path.is_file():

@@ -27,7 +27,6 @@ from utrp_mip.cli import planning
 from utrp_mip.cli.flags import grouped
 from utrp_mip.cli.plan_tables import show_plans
 from utrp_mip.planning.api import service
-from utrp_mip.plots.plans import draw_plans
 
 MANDL = utrp.read("mandl")
 FOUR = MANDL.to_labels(
@@ -213,7 +212,7 @@ def test_tables_and_the_picture(capsys):
     shown = capsys.readouterr().out
     assert all(words in shown for words in ("min/trip", "peak load/h", "Proven infeasible"))
     assert len(front.to_frame()["fleet"]) == len(front.solutions)
-    draw_plans(front, axes := Figure().subplots())
+    front.plot(ax=(axes := Figure().subplots()))
     assert list(axes.lines[0].get_xdata()) == [fleet for fleet, _ in points(front)]
 
 

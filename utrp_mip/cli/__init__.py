@@ -12,7 +12,7 @@ import typer
 
 import utrp_mip
 from instances.errors import InputError
-from utrp_mip.cli import designing, files, inspecting
+from utrp_mip.cli import designing, exporting, files, inspecting, planning, reporting
 from utrp_mip.cli.flags import grouped
 from utrp_mip.cli.output import INTERRUPTED
 from utrp_mip.clock import COMMAND_BEGAN
@@ -23,8 +23,11 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (
     designing.solve,
     designing.pareto,
+    planning.service,
     inspecting.evaluate,
     inspecting.info,
+    reporting.report,
+    exporting.export,
     files.convert,
     files.generate,
 ):

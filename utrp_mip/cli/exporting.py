@@ -1,6 +1,5 @@
 """The command that writes a result's routes for other programs."""
 
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -52,9 +51,8 @@ def export(
     from utrp_mip import exporting
 
     result = output.open_result(result_file, network)
-    _check_not_an_input(out, result_file, result.instance and result.instance.source)
-    for note in exporting.export(result, out, format, solution=solution, **vars(feed)):
-        print(f"note: {note}", file=sys.stderr)
+    _check_not_an_input(out, result_file, result.instance.source if result.instance else None)
+    output.print_notes(exporting.export(result, out, format, solution=solution, **vars(feed)))
 
 
 def _check_not_an_input(out: Path, *inputs: Path | str | None) -> None:

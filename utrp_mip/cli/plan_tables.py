@@ -6,7 +6,7 @@ from statistics import fmean
 from instances.formats.writing import route_text
 from instances.rules import counted
 from instances.solution import Solution
-from utrp_mip.cli.tables import _columns, _print, _sentence
+from utrp_mip.cli.text import columns, print_lines, sentence
 from utrp_mip.result import Result
 
 _MOST_ROWS = 25
@@ -20,7 +20,7 @@ def show_plans(result: Result) -> None:
         lines += [*_routes(result.best), "", *_scores(result.best), ""]
     elif result.solutions:
         lines += [*_front(result.solutions), ""]
-    _print([*lines, _verdict(result), *map(_sentence, result.notes)])
+    print_lines([*lines, _verdict(result), *map(sentence, result.notes)])
 
 
 def _routes(plan: Solution) -> Iterator[str]:
@@ -33,7 +33,7 @@ def _routes(plan: Solution) -> Iterator[str]:
     for number, (route, headway, trip, flow, used) in enumerate(measures, 1):
         times = f"{headway:g}", f"{round(trip, 2):g}", f"{trip / headway:.2f}"
         rows.append((str(number), *times, f"{flow:.1f}", f"{used:.0%}", route_text(route)))
-    return _columns(rows, ">>>>>><")
+    return columns(rows, ">>>>>><")
 
 
 def _scores(plan: Solution) -> Iterator[str]:
@@ -48,7 +48,7 @@ def _scores(plan: Solution) -> Iterator[str]:
         ("average journey time (att)", f"{plan.att:.6f}"),
         ("% with 0 / 1 / 2 / more transfers", " / ".join(f"{share:.2f}" for share in shares)),
     ]
-    return _columns(rows, "<<")
+    return columns(rows, "<<")
 
 
 def _front(solutions: list[Solution]) -> Iterator[str]:
@@ -64,7 +64,7 @@ def _front(solutions: list[Solution]) -> Iterator[str]:
         scores = (f"{score:.2f}" for score in (plan.fleet, plan.passenger_time, *parts))
         headway = f"{fmean(plan.service['headways']):.1f}"
         rows.append((*scores, str(len(plan.routes)), headway, f"{plan.att:.3f}"))
-    yield from _columns(rows, ">" * 9)
+    yield from columns(rows, ">" * 9)
     yield ""
     if count < len(plans):
         yield f"These are {count} of the plans; --out and --csv save them all."

@@ -1,11 +1,10 @@
 """The command that plans frequencies and a fleet."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any
 
 from instances.errors import InputError
-from utrp_mip.cli.flags import Network, OutputFlags, RuleFlags, flag
+from utrp_mip.cli.flags import FeedFlags, Network, OutputFlags, RuleFlags, flag
 from utrp_mip.cli.output import deliver, read_network
 
 
@@ -14,7 +13,7 @@ class PlanFlags:
     """What to plan, and how long to search."""
 
     start: Annotated[
-        Path | None, flag("Plan", "ROUTES", "Keep these routes, and set only their frequencies.")
+        str | None, flag("Plan", "ROUTES", "Keep these routes, and set only their frequencies.")
     ] = None
     max_fleet: Annotated[
         float | None, flag("Plan", "N", "Give only the best plan for so many vehicles.")
@@ -29,6 +28,7 @@ class PlanFlags:
     time_limit: Annotated[float | None, flag("Run", "S", "End after so many seconds.")] = None
     seed: Annotated[int, flag("Run", "N", "For the random numbers.")] = 0
     workers: Annotated[int | None, flag("Run", "N", "Cores to use. Default: all.")] = None
+    cluster: Annotated[str | None, flag("Run", "ADDRESS", "A Dask scheduler to run on.")] = None
 
 
 @dataclass
@@ -80,11 +80,13 @@ def service(
     operation: OperationFlags,
     design: DesignFlags,
     output: OutputFlags,
+    feed: FeedFlags,
 ) -> None:
     """Find routes with frequencies: the trade-off between fleet and passenger time."""
     from utrp_mip.planning import api
 
-    instance, rules = read_network(network), rule_flags.rules()
+    instance = read_network(network, feed)
+    rules = rule_flags.rules(instance)
     flags = vars(plan) | vars(operation) | vars(design)
     given: dict[str, Any] = {name: value for name, value in flags.items() if value is not None}
     for name in {"headways", "durations"} & given.keys():

@@ -3,16 +3,13 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from instances.errors import InputError
 from utrp_mip.cli import output
 from utrp_mip.saving import check_writable
-
-if TYPE_CHECKING:
-    from utrp_mip import Result
 
 
 def report(
@@ -26,29 +23,23 @@ def report(
         typer.Option("--instance", metavar="INSTANCE", help="The network, if it has moved."),
     ] = None,
     baseline: Annotated[
-        Path | None, typer.Option(metavar="ROUTES", help="Today's routes, to compare with.")
+        str | None, typer.Option(metavar="FILE|current", help="Today's routes, to compare with.")
     ] = None,
 ) -> None:
     """Write a result as one web page that works offline."""
     from utrp_mip import reporting
+    from utrp_mip.baseline import compare
+    from utrp_mip.given_routes import one_route_set
+    from utrp_mip.presenting import network_of
 
     result = output.open_result(saved, instance)
     page = out or saved.with_suffix(".html")
-    if page.resolve() in [given.resolve() for given in (saved, baseline) if given]:
+    if page.resolve() in [Path(given).resolve() for given in (saved, baseline) if given]:
         raise InputError(f"the page would replace {page}; name another file with --out")
     check_writable(page)
     if baseline:
-        result = _compared(result, baseline)
+        network = network_of(result)
+        today = network.to_labels(one_route_set("--baseline", baseline, network))
+        result = replace(result, baseline=compare(result, today))
     reporting.report(result, page)
     print(f"Wrote {page}.", file=sys.stderr)
-
-
-def _compared(result: "Result", path: Path) -> "Result":
-    from instances.formats.route_sets import read_route_sets
-    from utrp_mip.baseline import compare
-    from utrp_mip.presenting import network_of
-
-    sets = read_route_sets(path, network_of(result))
-    if len(sets) > 1:
-        raise InputError(f"{path} holds {len(sets)} route sets; a baseline needs a file with one")
-    return replace(result, baseline=compare(result, sets[0].routes))

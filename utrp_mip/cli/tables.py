@@ -1,12 +1,15 @@
-"""Results as text for a terminal. Nothing here is read as markup, so labels print as they are."""
+"""Route sets and fronts as text for a terminal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from instances.formats.writing import route_text
 from instances.rules import counted
 from instances.scoring import route_total
 from instances.solution import Solution
+from utrp_mip.baseline import describe
+from utrp_mip.cli.plan_tables import show_plans
+from utrp_mip.cli.text import columns, print_lines, sentence
 from utrp_mip.result import Result
 
 _SHARES = ("d0", "d1", "d2", "dun")
@@ -14,40 +17,30 @@ _SHARES = ("d0", "d1", "d2", "dun")
 
 def show(result: Result) -> None:
     """Print a result."""
+    if result.command == "service":
+        show_plans(result)
+        return
     lines = [result.title, ""]
     if result.command != "pareto" and len(result.solutions) == 1:
         lines += [*_routes(result), "", *_scores(result.best), ""]
     elif result.solutions:
         lines += [*_route_sets(result), ""]
-    _print([*lines, *_broken_rules(result), _verdict(result), *map(_sentence, result.notes)])
+    if result.baseline:
+        lines += [*describe(result.baseline), ""]
+    print_lines([*lines, *_broken_rules(result), _verdict(result), *map(sentence, result.notes)])
 
 
 def show_facts(facts: dict[str, Any]) -> None:
     """Print names and values."""
-    _print(
-        _columns([(name.replace("_", " "), _plain(value)) for name, value in facts.items()], "<<")
+    print_lines(
+        columns([(name.replace("_", " "), _plain(value)) for name, value in facts.items()], "<<")
     )
-
-
-def _print(lines: Iterable[str]) -> None:
-    for line in lines:  # A label must not be able to send the terminal a control code.
-        print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line).rstrip())
 
 
 def _plain(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{round(value, 6):.12g}" if isinstance(value, float) else str(value)
-
-
-def _sentence(note: str) -> str:
-    return f"{note[0].upper()}{note[1:].rstrip('.')}."
-
-
-def _columns(rows: Sequence[Sequence[str]], alignment: str) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        yield "  ".join(f"{cell:{a}{w}}" for cell, a, w in zip(row, alignment, widths, strict=True))
 
 
 def _routes(result: Result) -> Iterator[str]:
@@ -58,7 +51,7 @@ def _routes(result: Result) -> Iterator[str]:
         (str(number), f"{round(time, 2):g}", route_text(route))
         for number, (route, time) in enumerate(zip(routes, times, strict=True), 1)
     ]
-    return _columns([("route", "time", "stops"), *rows], ">><")
+    return columns([("route", "time", "stops"), *rows], ">><")
 
 
 def _scores(solution: Solution) -> Iterator[str]:
@@ -68,7 +61,7 @@ def _scores(solution: Solution) -> Iterator[str]:
         ("operator cost", _plain(solution.operator_cost)),
         ("% with 0 / 1 / 2 / more transfers", shares),
     ]
-    return _columns(rows, "<<")
+    return columns(rows, "<<")
 
 
 def _route_sets(result: Result) -> Iterator[str]:
@@ -89,7 +82,7 @@ def _route_sets(result: Result) -> Iterator[str]:
                 last,
             )
         )
-    return _columns(rows, ">>>>>>>><")
+    return columns(rows, ">>>>>>>><")
 
 
 def _broken_rules(result: Result) -> Iterator[str]:

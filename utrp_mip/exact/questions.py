@@ -79,7 +79,7 @@ def put_question(
     finds: list[Candidate] = []
     try:
         best, bound, complete = problem.local(choice).minimise(goal, limit, stop, finds.append)
-    except SolverError as error:
+    except (SolverError, TooLargeError) as error:
         return Reply(finds, Fact(goal, -math.inf), str(error))
     if best:
         finds.append(best)

@@ -8,12 +8,10 @@ import numpy as np
 
 from instances.checks import some
 from instances.errors import InputError
-from instances.network import Floats, Instance, Route, Routes
+from instances.network import MODELLED, Floats, Instance, Route, Routes
 from instances.rules import counted, whole
 from instances.solution import Solution
 from utrp_mip.result import Result
-
-MODELLED = "demand is modelled, not observed"
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from instances.errors import InputError
-from instances.network import Route
-from utrp_mip.exporting.design import MODELLED, Design
+from instances.network import MODELLED, Route
+from utrp_mip.exporting.design import Design
 from utrp_mip.exporting.operation import Operation
 
 Rows = list[dict[str, Any]]

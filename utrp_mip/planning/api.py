@@ -1,31 +1,28 @@
 """`service`: it checks its arguments, and keeps watch while the search runs."""
 
 import math
-import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Future, wait
 from dataclasses import asdict, replace
 from typing import Any
 
 from heuristics.grasp.grasp import Grasp, Task
 from heuristics.stopping import Stop
-from heuristics.workers import Workers
 from instances.network import Instance
 from instances.problem import Problem
 from instances.rules import MAX_ROUTES, Rules, amount
 from instances.scoring import Scorer
-from utrp_mip.api import _check_types
+from utrp_mip.api import check_types
+from utrp_mip.clock import seconds_left
+from utrp_mip.cluster import workers_for
 from utrp_mip.options import DEFAULT_SECONDS, Options
 from utrp_mip.planning.findings import findings, impossibility
 from utrp_mip.planning.request import task_from
 from utrp_mip.planning.result import ServiceResult
 from utrp_mip.result import finite
 from utrp_mip.summing_up import provenance
+from utrp_mip.watching import GRACE, hand_over, watch
 
 DEFAULT_ITERATIONS = 1000
-_TICK = 0.1
-_GRACE = 0.5  # How long the search gets to hand in its last finds, once told to stop.
 _WRITING_UP = 1.0  # How long after the limit, or Ctrl-C, plans may still be measured.
 
 
@@ -40,6 +37,8 @@ def service(
     time_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
+    cluster: str | None = None,
+    executor: Any = None,
     **parameters: Any,
 ) -> ServiceResult:
     """Find routes and frequencies that no other plan found beats on both fleet and passenger time.
@@ -54,38 +53,43 @@ def service(
     """
     began = time.monotonic()
     rules = Rules() if rules is None else rules
-    _check_types(instance, rules)
+    check_types(instance, rules)
     if iterations is None and time_limit is None:
         iterations, time_limit = DEFAULT_ITERATIONS, DEFAULT_SECONDS
-    options = Options(time_limit=time_limit, iterations=iterations, seed=seed, workers=workers)
+    options = Options(
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+        cluster=cluster,
+        executor=executor,
+    )
     budget = math.inf if max_fleet is None else amount("max_fleet", max_fleet, positive=True)
     task = task_from(instance, rules, start, method, options.seed, parameters)
-    stop, search = Stop(options.time_limit, options.iterations), Grasp(instance, task)
+    stop, search = Stop(seconds_left(options.time_limit), options.iterations), Grasp(instance, task)
     # A problem needs a count of routes, which here is whatever covers the demand.
     problem = Problem(instance, replace(rules, routes=(1, MAX_ROUTES)))
-    pool = Workers(problem, options.cores)
+    pool = workers_for(problem, options)
 
-    def work() -> str | None:
-        if cause := impossibility(instance, rules, task, budget):
-            return cause
-        # Summing up needs the scorer, and after Ctrl-C there is no time to compile it.
-        Scorer(instance, rules.transfer_penalty).journeys(instance.links[:1])
-        search.run(pool, stop)
-        return None
+    cause = None
+
+    def work() -> None:
+        nonlocal cause
+        if not (cause := impossibility(instance, rules, task, budget)):
+            # Summing up needs the scorer, and after Ctrl-C there is no time to compile it.
+            Scorer(instance, rules.transfer_penalty).journeys([])
+            search.run(pool, stop)
 
     def conclude(seconds: float) -> dict[str, Any]:
         if cause:
             return {"status": "infeasible", "solutions": [], "notes": [cause]}
         return findings(instance, rules, search, budget, Stop(seconds))
 
+    interrupt = watch(work, stop, pool)
     try:
-        cause, interrupt = _watch(work, stop)
-    finally:
-        pool.close()
-    try:
-        found = conclude(_WRITING_UP + (-_GRACE if interrupt else stop.seconds - stop.elapsed))
+        found = conclude(_WRITING_UP + (-GRACE if interrupt else stop.seconds - stop.elapsed))
     except KeyboardInterrupt as caught:
-        found, interrupt = conclude(_WRITING_UP - _GRACE), caught
+        found, interrupt = conclude(_WRITING_UP - GRACE), caught
     result = ServiceResult(
         **found,
         command="service",
@@ -101,10 +105,7 @@ def service(
         | _parameters(instance, task),
         **provenance(instance),
     )
-    if interrupt:
-        vars(interrupt)["result"] = result
-        raise interrupt
-    return result
+    return hand_over(result, interrupt)
 
 
 def _parameters(instance: Instance, task: Task) -> dict[str, Any]:
@@ -112,26 +113,3 @@ def _parameters(instance: Instance, task: Task) -> dict[str, Any]:
     routes = {"start": instance.to_labels(task.start)} if task.start else asdict(task.design)
     given = asdict(task.operation) | routes
     return {name: list(v) if isinstance(v, tuple) else v for name, v in given.items()}
-
-
-def _watch(
-    work: Callable[[], str | None], stop: Stop
-) -> tuple[str | None, KeyboardInterrupt | None]:
-    """Work in another thread, so that this one can keep the time limit and answer Ctrl-C."""
-    outcome: Future[str | None] = Future()
-
-    def report() -> None:
-        try:
-            outcome.set_result(work())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    interrupt = None
-    try:
-        threading.Thread(target=report, daemon=True).start()
-        while not (wait([outcome], _TICK).done or stop.reached()):
-            pass
-    except KeyboardInterrupt as caught:
-        interrupt = caught
-    stop.cancel()
-    return outcome.result() if wait([outcome], _GRACE).done else None, interrupt

@@ -1,19 +1,16 @@
 """Checking what `service` is asked, and refusing what it cannot honour."""
 
-from collections.abc import Iterator
 from dataclasses import fields
-from os import PathLike
 from typing import Any
 
 from heuristics.grasp.design import Design
 from heuristics.grasp.grasp import Task
 from instances.breaches import broken_rules
 from instances.errors import InputError
-from instances.formats.route_sets import read_route_sets
 from instances.network import Instance, Routes
 from instances.rules import Rules
-from instances.scoring import route_total
 from instances.service.operation import Operation
+from utrp_mip.given_routes import one_route_set
 from utrp_mip.options import one_of
 
 METHODS = ("grasp", "weighted-sum")
@@ -54,20 +51,7 @@ def _refuse_rules(rules: Rules, *, building: bool) -> None:
 
 
 def _given_routes(instance: Instance, rules: Rules, start: Any) -> Routes:
-    if isinstance(start, str | PathLike):
-        route_sets = read_route_sets(start, instance)
-        # A saved service result repeats its routes at each setting of the frequencies.
-        if any(other.routes != route_sets[0].routes for other in route_sets):
-            raise InputError(f"{start} holds {len(route_sets)} route sets; start takes one")
-        start = route_sets[0]
-    routes = instance.to_indices(getattr(start, "routes", start))
-    if broken := broken_rules(instance, rules, routes) or list(_too_long(instance, rules, routes)):
+    routes = one_route_set("start", start, instance)
+    if broken := broken_rules(instance, rules, routes):
         raise InputError(f"start is not a feasible route set: {'; '.join(broken)}")
     return routes
-
-
-def _too_long(instance: Instance, rules: Rules, routes: Routes) -> Iterator[str]:
-    for number, route in enumerate(routes, 1):
-        time = max(route_total(instance.time, way) for way in (route, route[::-1]))
-        if rules.max_route_time is not None and time > rules.max_route_time * (1 + 1e-9):
-            yield f"route {number} takes {time:g} minutes, more than max_route_time"
