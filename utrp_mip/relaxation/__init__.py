@@ -1,0 +1,1 @@
+"""Relaxations: lower bounds, and fractional routes to draw seeds from. See docs/bounds.md."""

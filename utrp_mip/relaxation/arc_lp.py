@@ -1,0 +1,119 @@
+"""The arc model's linear program, and random walks over its fractional routes."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from heuristics.dice import Dice
+from heuristics.stopping import Stop
+from instances.goal import Goal
+from instances.network import Floats, Route, Routes
+from instances.problem import Problem
+from utrp_mip.bounds import Fact
+from utrp_mip.exact.mip_fixing import dual_bound
+from utrp_mip.exact.mip_relaxation import Relaxation
+from utrp_mip.models.arc import ArcFormulation
+from utrp_mip.models.building import Stopped, pyomo_turn
+from utrp_mip.models.changes import Changes
+from utrp_mip.relaxation.drawing import empty_pool
+from utrp_mip.relaxation.sets import route_sets
+from utrp_mip.relaxation.streets import Streets
+from utrp_mip.solvers.process import SolverProcess
+from utrp_mip.solvers.program import Job, Vector
+
+_WALKS = 600
+_SCALE = 1e4  # The size of the objective, which keeps its coefficients above the tolerances.
+_STRAY = 1e-6  # The odds of an arc that the solution does not use, so that a walk is never stuck.
+
+
+class ArcProgram:
+    """Raises `TooLargeError` where the model does not fit. Close it after use."""
+
+    def __init__(self, streets: Streets, threads: int) -> None:
+        self._streets, self._threads = streets, threads
+        rules = streets.problem.rules
+        plain = replace(rules, max_route_time=None, one_way=False, allow_cycles=False, keep=())
+        self._problem = Problem(streets.problem.instance, plain)
+        # A set that keeps the rules is a solution of the plain model, but for these three.
+        self._bounds = not (rules.keep or rules.allow_cycles or rules.one_way)
+        self._form = ArcFormulation(self._problem)
+        self._process = SolverProcess()
+        self._relaxation: Relaxation | None = None
+
+    def seeds(
+        self, goal: Goal, count: int, stop: Stop, dice: Dice, report: Callable[[Fact], object]
+    ) -> list[Routes]:
+        """Bound the goal and draw up to `count` route sets; neither, unless the LP gets solved."""
+        solved = None
+        with suppress(Stopped):
+            solved = self._solve(goal, stop.within())
+        if solved is None:
+            return []
+        bound, starts, arcs = solved
+        if self._bounds:
+            report(Fact(goal, bound))
+        pool, random = empty_pool(self._streets, _WALKS), np.random.default_rng(dice)
+        for row, slot in zip(pool, random.integers(len(starts), size=_WALKS), strict=True):
+            route = self._walk(starts[slot], arcs[slot], random)
+            row[: len(route)] = route
+        pool = pool[(pool >= 0).sum(axis=1) >= self._problem.min_stops]
+        toll = goal.cost_weight / goal.att_weight
+        return route_sets(self._streets, pool, toll, count, stop, dice)
+
+    def close(self) -> None:
+        """End the solver process."""
+        self._process.close()
+
+    def _solve(self, goal: Goal, stop: Stop) -> tuple[float, Floats, Floats] | None:
+        """The bound, and by route how much starts at each stop and runs along each arc."""
+        self._process.start()
+        if self._relaxation is None:
+            with pyomo_turn(stop):
+                self._model = self._form.design(stop)
+                self._relaxation = Relaxation(
+                    self._problem, self._form, self._model, Changes([]), stop
+                )
+        problem = self._problem
+        scale = _SCALE / (
+            goal.att_weight * problem.att_floor + goal.cost_weight * problem.cost_floor
+        )
+        program, kept = self._relaxation.program(goal, scale, [], stop).compact()
+        if program.plainly_infeasible():
+            return None
+        reports = list(
+            self._process.run(Job("highs", program.relaxed(), math.inf, self._threads), stop)
+        )
+        if not reports or reports[-1].point is None or reports[-1].duals is None:
+            return None
+        point = np.zeros(len(kept))
+        point[kept] = reports[-1].point
+        bound, _ = dual_bound(program, reports[-1].duals)
+        return bound / scale, *self._fractions(self._relaxation, point.clip(0))
+
+    def _fractions(self, relaxation: Relaxation, point: Vector) -> tuple[Floats, Floats]:
+        slots, size = self._problem.most_routes, self._streets.size
+        starts, arcs = np.zeros((slots, size)), np.zeros((slots, size, size))
+        for values, variables in (starts, self._model.starts_at), (arcs, self._model.uses_arc):
+            for index, variable in variables.items():
+                values[index] = point[relaxation.columns.number(variable)]
+        return starts, arcs
+
+    def _walk(self, starts: Floats, arcs: Floats, random: np.random.Generator) -> Route:
+        """From a random stop, along arcs with odds equal to their values, until none is left."""
+        problem = self._problem
+        route = [_pick(starts + arcs.sum(axis=1) + _STRAY, random)]
+        while len(route) < problem.max_stops:
+            onward = [w for w in problem.instance.neighbours[route[-1]] if w not in route]
+            odds = arcs[route[-1], onward]
+            if not onward or (odds.sum() < _STRAY and len(route) >= problem.min_stops):
+                break
+            route.append(onward[_pick(odds + _STRAY, random)])
+        return tuple(route)
+
+
+def _pick(odds: Floats, random: np.random.Generator) -> int:
+    """The first to arrive, of exponential clocks with these rates."""
+    return int((random.standard_exponential(len(odds)) / odds).argmin())

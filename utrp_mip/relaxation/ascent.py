@@ -1,0 +1,107 @@
+"""The prices, the bound that they prove, and the gradient steps that raise it."""
+
+import math
+
+import numpy as np
+
+from heuristics.stopping import Stop
+from instances.goal import Goal, loosen
+from instances.network import Floats
+from utrp_mip.relaxation.pricing import Mix, Pricing
+from utrp_mip.relaxation.streets import Streets
+
+_MOMENTUM, _SMOOTHING = 0.8, 0.9  # Adam's two rates of decay.
+_ROUNDING = 1e-10  # Of the terms' sizes. Sums of a few million floats are far more exact.
+_HIGHEST_TOLL = 1e6  # In att per budget. Under a budget that nothing meets, the toll never settles.
+
+
+class Ascent:
+    """Bounds a goal that gives att some weight. Prices carry over from one memory to the next."""
+
+    def __init__(self, streets: Streets, goal: Goal) -> None:
+        self._streets, self._goal = streets, goal
+        problem = streets.problem
+        self._cost_scale = problem.instance.spanning_cost or 1.0
+        self._link_time = float(streets.time[0, streets.tails, streets.heads].mean())
+        self._budget_toll = 0.0
+        self.price = np.full(len(streets.share), np.inf)
+        self._seen = np.zeros(len(streets.share), bool)
+
+    @property
+    def toll(self) -> float:
+        """What a unit of operator cost is charged, in minutes of att."""
+        return self._goal.cost_weight / self._goal.att_weight + self._budget_toll
+
+    def begin(self, pricing: Pricing, ceilings: Floats) -> None:
+        """Start a round of steps. A pair that no remembered path serves pays its ceiling."""
+        seen = np.zeros_like(self._seen)
+        seen[pricing.memory.pair] = True
+        self._live = np.flatnonzero(seen & (self._streets.share > 0) & (ceilings > 0))
+        self._share, self._ceilings = self._streets.share[self._live], ceilings[self._live]
+        opening = np.minimum(self._ceilings, self._link_time) / 4
+        price = np.where(self._seen[self._live], self.price[self._live], opening)
+        self.price = ceilings.copy()
+        self.price[self._live] = np.minimum(price, self._ceilings)
+        self._seen[self._live] = True
+        self._pricing, self._cost = pricing, self._cost_scale
+        self._adam = _Adam(len(self._live) + 1)
+
+    def step(self, rate: float, heat: float, stop: Stop) -> bool:
+        """One step, with `rate` and `heat` relative to the mean price. False if there is no mix."""
+        price, streets = self.price[self._live], self._streets
+        unit = max(_dot(self._share, price), 1e-3 * self._link_time)
+        heat *= (unit + self.toll * self._cost) / max(streets.most_free, 1)
+        if (mix := self._pricing.soften(self.price, self.toll, heat, stop)) is None:
+            return False
+        routes = self._routes(mix)
+        self._cost = routes * mix.cost
+        budget = self._goal.max_cost
+        excess = (self._cost + streets.kept_cost - budget) if budget < math.inf else 0.0
+        slopes = np.append(1 - routes * mix.service[self._live], excess / self._cost_scale)
+        move = rate * self._adam.direction(slopes)
+        self.price[self._live] = np.clip(price + unit * move[:-1], 0, self._ceilings)
+
+        spent = max(self._cost, self._cost_scale)
+        toll = self._budget_toll + (unit / spent + self._budget_toll) * float(move[-1])
+        highest = _HIGHEST_TOLL * streets.problem.att_floor / self._cost_scale
+        self._budget_toll = min(max(toll, 0.0), highest)
+        return True
+
+    def bound(self, stop: Stop) -> float:
+        """The bound on the goal's objective that the present prices prove."""
+        streets = self._streets
+        best = self._pricing.best(self.price, self.toll, stop)
+        routes = streets.most_free if best > 0 else streets.fewest_free
+        terms = [
+            streets.problem.att_floor,
+            _dot(streets.share, self.price),
+            self.toll * streets.kept_cost,
+            -routes * best if best > -math.inf else 0.0,
+            -self._budget_toll * loosen(self._goal.max_cost) if self._budget_toll else 0.0,
+        ]
+        return self._goal.att_weight * (math.fsum(terms) - _ROUNDING * sum(map(abs, terms)))
+
+    def _routes(self, mix: Mix) -> float:
+        """The optional routes run if they earn anything, softened like the choice of route."""
+        fewest, most = self._streets.fewest_free, self._streets.most_free
+        return fewest + (most - fewest) * (1 + math.tanh(mix.earnings / mix.heat / 2)) / 2
+
+
+class _Adam:
+    """Averages slopes over recent steps, and scales each by its own usual size."""
+
+    def __init__(self, size: int) -> None:
+        self._mean, self._square = np.zeros((2, size))
+        self._steps = 0
+
+    def direction(self, slopes: Floats) -> Floats:
+        self._steps += 1
+        self._mean += (1 - _MOMENTUM) * (slopes - self._mean)
+        self._square += (1 - _SMOOTHING) * (slopes**2 - self._square)
+        size = np.sqrt(self._square / (1 - _SMOOTHING**self._steps))
+        return self._mean / (1 - _MOMENTUM**self._steps) / (size + 1e-6)
+
+
+def _dot(a: Floats, b: Floats) -> float:
+    """Without BLAS, whose threads would compete with ours and vary the rounding."""
+    return float((a * b).sum())

@@ -1,0 +1,60 @@
+"""The highest price of each pair: the least delay of any journey that the memory does not see."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.stopping import Stop
+from instances.jit import kernel
+from instances.network import Floats
+from utrp_mip.relaxation.halting import heed
+from utrp_mip.relaxation.streets import Indices, Streets
+
+
+@kernel
+def count_links(first_arc: Indices, heads: Indices, links: Indices, queue: Indices) -> None:
+    """Fill `links`, which holds -1, with the fewest links between each two stops."""
+    for origin in range(len(links)):
+        links[origin, origin], queue[0], queued = 0, origin, 1
+        for turn in range(len(links)):
+            at = queue[turn]
+            for arc in range(first_arc[at], first_arc[at + 1]):
+                if links[origin, heads[arc]] < 0:
+                    links[origin, heads[arc]] = links[origin, at] + 1
+                    queue[queued] = heads[arc]
+                    queued += 1
+
+
+@kernel
+def ride_on(so_far: Floats, shortest: Floats, times: Floats) -> None:
+    """Lower `times` to those of going on by a shortest path, from stops reached at `so_far`."""
+    for via in range(len(so_far)):
+        reached = so_far[via]
+        if reached < times[via]:
+            for to in range(len(times)):
+                times[to] = min(times[to], reached + shortest[via, to])
+
+
+class Ceilings:
+    """Journeys go unseen if they have a transfer, ride a kept route, or ride a forgotten path."""
+
+    def __init__(self, streets: Streets) -> None:
+        self._streets = streets
+        problem = streets.problem
+        links = np.full((streets.size, streets.size), -1, np.intp)
+        count_links(streets.first_arc, streets.heads, links, np.empty(streets.size, np.intp))
+        longest_ride = max([problem.max_stops, *map(len, streets.kept)]) - 1
+        transfers = np.maximum((links.ravel() - 1) // longest_ride, 1)
+        self._out_of_reach: NDArray[np.bool_] = links >= problem.max_stops
+        self.without_routes = np.minimum(problem.penalty * transfers, streets.kept_delay)
+
+    def given(self, forgotten: Floats, stop: Stop) -> Floats:
+        """The ceilings by pair, for a memory that forgets these paths."""
+        streets, ceilings = self._streets, self.without_routes.copy()
+        for so_far, shortest, pair in zip(forgotten, streets.shortest, streets.pair, strict=True):
+            times = np.full(so_far.shape, np.inf)
+            for origin in range(streets.size):
+                heed(stop)
+                ride_on(so_far[origin], shortest, times[origin])
+            times[self._out_of_reach] = np.inf
+            np.minimum.at(ceilings, pair.ravel(), np.maximum(times - shortest, 0).ravel())
+        return ceilings

@@ -1,0 +1,52 @@
+"""An estimate of how many simple paths there are, by detour."""
+
+import numpy as np
+
+from utrp_mip.relaxation.streets import Streets
+
+_SAMPLE = 6000  # Extensions tried per length.
+_LONGEST = 64  # No memory that fits reaches much further back on a network with many paths.
+_TIE = 1e-9  # Relative to the journey times. Detours this close count as equal.
+
+
+class Census:
+    """Grows a weighted sample of paths stop by stop, favouring the nearly shortest."""
+
+    def __init__(self, streets: Streets) -> None:
+        random = np.random.default_rng(0)
+        self._tie = _TIE * streets.problem.att_floor
+        link_time = streets.time[0, streets.tails, streets.heads].mean()
+        paths = np.arange(streets.size)[:, None]
+        clock, weight = np.zeros((streets.sides, streets.size)), np.ones(streets.size)
+        detours, weights = [], []
+        for _ in range(min(streets.problem.max_stops, _LONGEST) - 1):
+            owner, arc = streets.arcs_from(paths[:, -1])
+            simple = (paths[owner] != streets.heads[arc, None]).all(axis=1)
+            owner, head = owner[simple], streets.heads[arc[simple]]
+            if not len(owner):
+                break
+            clock = clock[:, owner] + streets.time[:, paths[owner, -1], head]
+            detour = (clock - streets.shortest[:, paths[owner, 0], head]).min(axis=0)
+            detours.append(detour)
+            weights.append(weight := weight[owner])
+
+            interest = weight / (1 + detour / link_time) ** 12
+            chance = np.minimum(interest / interest.sum() * _SAMPLE / streets.degree.mean(), 1)
+            drawn = (random.random(len(chance)) < chance) | (len(chance) < _SAMPLE / 4)
+            chance[:] = 1 if drawn.all() else chance
+            paths = np.column_stack([paths[owner[drawn]], head[drawn]])
+            clock, weight = clock[:, drawn], weight[drawn] / chance[drawn]
+        order = np.concatenate(detours).argsort()
+        self._detours = np.concatenate(detours)[order]
+        self._counts = np.concatenate(weights)[order].cumsum()
+
+    def tolerance(self, states: float) -> float:
+        """The detour below which there are about `states` paths, or just the shortest ones."""
+        beyond = np.searchsorted(self._counts, states)
+        if beyond == len(self._counts):
+            return np.inf
+        return max(float(self._detours[beyond]) - self._tie, self._tie)
+
+    def paths(self, tolerance: float) -> float:
+        """About how many paths have a detour below `tolerance`."""
+        return float(self._counts[max(np.searchsorted(self._detours, tolerance) - 1, 0)])

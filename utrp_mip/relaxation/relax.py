@@ -1,0 +1,151 @@
+"""Lower bounds and seeds from a relaxation, for one goal or for a whole front."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
+from typing import Literal, Protocol, TypeAlias, get_args
+
+import numpy as np
+
+from heuristics.dice import Dice, new_dice
+from heuristics.stopping import Stop
+from instances.errors import InputError, TooLargeError
+from instances.goal import Goal
+from instances.network import Routes
+from instances.problem import Problem
+from utrp_mip.bounds import Fact
+from utrp_mip.relaxation.lagrangian import Lagrangian, fits
+from utrp_mip.relaxation.streets import Streets
+
+Kind: TypeAlias = Literal["auto", "arc", "lagrangian"]
+Report: TypeAlias = Callable[[Fact], object]
+
+SEEDS = 30
+
+# Weights on cost, in units of the least att over the least cost.
+_FRONT_WEIGHTS = (0.0, 0.01, 0.03, 0.1, 0.4)
+_HEAVY_WEIGHT = 1.0
+_FIRST_SHARE = 0.55  # Of a front's time, for its passenger end.
+
+_ARC_SHARE, _ARC_SEEDS = 0.1, 5  # What "auto" gives to the arc model, at most.
+_ARC_START, _ARC_SECONDS_PER_VARIABLE = 1.5, 1e-4  # Its processes' imports, then the work.
+_ARC_MOST_SECONDS = 10.0
+
+
+class _Method(Protocol):
+    def seeds(self, goal: Goal, count: int, stop: Stop, dice: Dice, report: Report) -> list[Routes]:
+        """Report bounds on the goal, and return up to `count` route sets."""
+
+
+def relax(
+    problem: Problem,
+    goal: Goal | None,
+    stop: Stop,
+    seed: int,
+    threads: int,
+    report: Report,
+    kind: Kind = "auto",
+) -> list[Routes]:
+    """Report ever better bounds on a goal, or along the front if it is None, and return seeds.
+
+    A seed has `most_routes` routes: the kept ones, then simple paths within the stop limits. It
+    may break any other rule. There are fewer seeds, or none, if time runs out first.
+    """
+    if kind not in get_args(Kind):
+        raise InputError(f"there is no relaxation {kind!r}; choose auto, arc or lagrangian")
+    if problem.min_stops > problem.max_stops:
+        return []
+    streets, goals, dice = Streets(problem), _goals(problem, goal), new_dice(seed)
+    if problem.rules.allow_cycles:  # Neither relaxation holds the routes that call twice at a stop.
+        report = _ignore
+    if kind == "arc":
+        return _by_arcs(streets, goals, SEEDS, stop, dice, threads, report)
+    if not fits(streets):
+        if kind == "auto":
+            return []
+        raise TooLargeError(
+            f"{problem.instance.name} has too many links for a relaxation of routes with up to "
+            f"{problem.max_stops} stops; lower --max-stops"
+        )
+    seeds, report = [], _improvements(report)
+    if kind == "auto" and (seconds := _arc_seconds(problem, stop)):
+        seeds = _by_arcs(
+            streets, goals[:1], _ARC_SEEDS, stop.within(seconds), dice, threads, report
+        )
+    with ThreadPoolExecutor(threads, thread_name_prefix="utrp") as helpers:
+        method = Lagrangian(streets, helpers, threads)
+        return _each(method, goals, SEEDS - len(seeds), stop, dice, report) + seeds
+
+
+def _goals(problem: Problem, goal: Goal | None) -> list[Goal]:
+    """The goals to relax. Each gives att some weight, and none limits it."""
+    if goal is not None and goal.att_weight:
+        return [replace(goal, max_att=math.inf)]
+    unit = problem.att_floor / (problem.cost_floor or 1.0)
+    if goal is not None and goal.max_att == math.inf:
+        return [Goal(1.0, _HEAVY_WEIGHT * unit)]
+    # The cheapest set under a limit on att may lie anywhere on the front.
+    return [Goal(1.0, weight * unit) for weight in _FRONT_WEIGHTS]
+
+
+def _each(
+    method: _Method, goals: list[Goal], count: int, stop: Stop, dice: Dice, report: Report
+) -> list[Routes]:
+    """Share out the time, the steps and the seeds. Time that a goal leaves goes to the rest."""
+    seeds: list[Routes] = []
+    steps = stop.iterations
+    for number, goal in enumerate(goals):
+        left = len(goals) - number
+        share = max(1 / left, 0 if number else _FIRST_SHARE)
+        if steps is None:
+            part = stop.within(share * stop.remaining)
+        else:
+            part = stop.within(iterations=math.ceil(share * steps))
+            steps -= math.ceil(share * steps)
+        if not part.reached():
+            seeds += method.seeds(goal, (count - len(seeds)) // left, part, dice, report)
+    return seeds
+
+
+def _by_arcs(
+    streets: Streets,
+    goals: list[Goal],
+    count: int,
+    stop: Stop,
+    dice: Dice,
+    threads: int,
+    report: Report,
+) -> list[Routes]:
+    from utrp_mip.relaxation.arc_lp import ArcProgram  # Pyomo takes longer to load than many runs.
+
+    with closing(ArcProgram(streets, threads)) as program:
+        return _each(program, goals, count, stop, dice, report)
+
+
+def _arc_seconds(problem: Problem, stop: Stop) -> float:
+    """The time to allow the arc model, or 0 where it would need more than a small part."""
+    if stop.iterations is not None:  # Whether it finishes in time would vary from run to run.
+        return 0.0
+    instance = problem.instance
+    edges = problem.most_routes**2 * (np.isfinite(instance.time).sum() + instance.size)
+    needed = _ARC_START + _ARC_SECONDS_PER_VARIABLE * np.count_nonzero(instance.demand) * edges
+    allowed = min(_ARC_SHARE * stop.remaining, _ARC_MOST_SECONDS)
+    return allowed if needed <= allowed else 0.0
+
+
+def _improvements(report: Report) -> Report:
+    """Pass on only the facts that beat all earlier ones for their goal."""
+    best: dict[Goal, float] = {}
+
+    def pass_on(fact: Fact) -> None:
+        if fact.bound > best.get(fact.goal, -math.inf):
+            best[fact.goal] = fact.bound
+            report(fact)
+
+    return pass_on
+
+
+def _ignore(fact: Fact) -> None:
+    pass

@@ -1,0 +1,72 @@
+"""A problem as the relaxation sees it: arcs, pairs of stops, and the routes still to choose."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances.network import Floats, Route
+from instances.problem import Problem
+from instances.scoring import route_total
+
+Indices: TypeAlias = NDArray[np.intp]
+
+
+class Streets:
+    """The arrays that every part of the relaxation reads.
+
+    A stretch of route from a to b has one or two *sides*: the ride from a to b, and the ride back.
+    `time`, `shortest` and `pair` are indexed [side, a, b]. One side is enough for one-way routes,
+    and where both rides take equally long, since the two directions then count as one pair.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        instance, rules = problem.instance, problem.rules
+        self.problem = problem
+        self.size = instance.size
+        self.tails, self.heads = np.divmod(np.flatnonzero(np.isfinite(instance.time)), self.size)
+        self.first_arc = np.searchsorted(self.tails, np.arange(self.size + 1))
+        self.degree = np.diff(self.first_arc)
+
+        merged = problem.symmetric and not rules.one_way
+        self.sides = 1 if merged or rules.one_way else 2
+        pair = np.arange(self.size**2, dtype=np.int32).reshape(self.size, self.size)
+        self.pair = self._by_side(np.minimum(pair, pair.T) if merged else pair)
+        self.time = self._by_side(instance.time)
+        self.shortest = self._by_side(instance.shortest_times)
+        demand = np.triu(instance.demand + instance.demand.T) if merged else instance.demand
+        self.share = demand.ravel() / demand.sum()
+
+        # A route that is listed twice among the kept ones may stand for one route or for two.
+        listed = instance.to_indices(rules.keep)
+        self.kept = tuple(dict.fromkeys(listed))
+        distinct = {min(route, route[::-1]) for route in listed}
+        self.fewest_free = max(problem.fewest_routes - len(listed), 0)
+        self.most_free = max(problem.most_routes - len(distinct), 0)
+        self.kept_cost = sum(
+            min(route_total(instance.cost, way) for way in (route, route[::-1]))
+            for route in distinct
+        )
+        self.kept_delay = np.full(self.size**2, np.inf)
+        for route in self.kept:
+            np.minimum.at(self.kept_delay, *self._rides(route))
+
+    def arcs_from(self, stops: Indices) -> tuple[Indices, Indices]:
+        """Every arc out of each of `stops`: the position in `stops`, and the arc."""
+        counts = self.degree[stops]
+        owner = np.repeat(np.arange(len(stops)), counts)
+        return owner, np.arange(len(owner)) + (self.first_arc[stops] + counts - counts.cumsum())[
+            owner
+        ]
+
+    def _by_side(self, matrix: NDArray) -> NDArray:
+        return np.array([matrix, matrix.T][: self.sides], order="C")
+
+    def _rides(self, route: Route) -> tuple[NDArray[np.int32], Floats]:
+        """The pairs that a route carries without a transfer, and their detours."""
+        stops = np.array(route)
+        clock = np.zeros((self.sides, len(stops)))
+        clock[:, 1:] = self.time[:, stops[:-1], stops[1:]].cumsum(axis=1)
+        on, off = np.triu_indices(len(stops), 1)
+        detour = clock[:, off] - clock[:, on] - self.shortest[:, stops[on], stops[off]]
+        return self.pair[:, stops[on], stops[off]].ravel(), np.maximum(detour, 0).ravel()
