@@ -1,10 +1,12 @@
 """What the benchmark scripts share."""
 
 import argparse
+import csv
 import json
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -54,3 +56,44 @@ def header(*cells: str) -> None:
     """Start a Markdown table."""
     row(*cells)
     row(*["---"] * len(cells))
+
+
+def best_att(result: dict[str, Any]) -> float:
+    """The least att in a result."""
+    return min(solution["att"] for solution in result["solutions"])
+
+
+def points(result: dict[str, Any]) -> list[tuple[float, float]]:
+    """The (operator cost, att) of each route set in a result."""
+    return [(solution["operator_cost"], solution["att"]) for solution in result["solutions"]]
+
+
+def covered(
+    known: Iterable[tuple[float, float]], front: list[tuple[float, float]], slack: float = 1e-6
+) -> int:
+    """How many known points the front equals or beats, given the rounding of their att."""
+    return sum(any(c <= cost and a <= att + slack for c, a in front) for cost, att in known)
+
+
+def known_points(folder: Path | None, network: str, rules: utrp.Rules) -> list[tuple[float, float]]:
+    """The points for a network and rules in a folder's CSV files of fronts.
+
+    The columns are network (mandl1 if absent), routes, max_stops, operator_cost and att.
+    """
+    found = []
+    for path in sorted(folder.glob("*fronts.csv")) if folder else ():
+        with path.open(encoding="utf-8") as file:
+            found += [
+                (float(line["operator_cost"]), float(line["att"]))
+                for line in csv.DictReader(file)
+                if (line.get("network", "mandl1"), int(line["routes"]), int(line["max_stops"]))
+                == (network, rules.routes, rules.max_stops or 15)
+            ]
+    return found
+
+
+def warm_up(*methods: str) -> None:
+    """Compile what the methods need, so that no timing includes that."""
+    command("solve", "mandl", "--routes", 8, "--max-stops", 8)
+    for method in methods:
+        command("solve", "mandl", "--routes", 4, "--method", method, "--iterations", 2)

@@ -1,26 +1,22 @@
 """Prove Mandl's Pareto fronts, and keep them in benchmarks/results/."""
 
-import csv
 from pathlib import Path
 
 import utrp_mip as utrp
-from benchmarks.common import RESULTS, command, flags, header, parser, row
+from benchmarks.common import (
+    RESULTS,
+    command,
+    covered,
+    flags,
+    header,
+    known_points,
+    parser,
+    points,
+    row,
+    warm_up,
+)
 
 CASES = [(2, None), (3, 8), (3, None), (4, 8), (6, 8), (7, 8), (8, 8)]
-
-
-def reference_points(folder: Path, routes: int, stops: int | None) -> list[tuple[float, float]]:
-    """The Mandl points for these rules in a folder's CSV files of fronts."""
-    points = []
-    for path in sorted(folder.glob("*fronts.csv")):
-        with path.open(encoding="utf-8") as file:
-            points += [
-                (float(line["operator_cost"]), float(line["att"]))
-                for line in csv.DictReader(file)
-                if line.get("network", "mandl1") == "mandl1"
-                and (int(line["routes"]), int(line["max_stops"])) == (routes, stops or 15)
-            ]
-    return points
 
 
 def main() -> None:
@@ -28,7 +24,7 @@ def main() -> None:
     arguments.add_argument("--reference", type=Path, help="a folder of known fronts to cover")
     arguments.add_argument("--routes", type=int, nargs="*", help="only these route counts")
     given, passed_on = arguments.parse_known_args()  # Such as --model pool.
-    command("solve", "mandl", "--routes", 8, "--max-stops", 8)
+    warm_up()
     header(
         "routes",
         "most stops",
@@ -52,16 +48,15 @@ def main() -> None:
         result, seconds = command(
             "pareto", "mandl", *rules, "--method", "exact", "--time-limit", 1200, *kept, *passed_on
         )
-        points = [(s["operator_cost"], s["att"]) for s in result["solutions"]]
-        known = reference_points(given.reference, routes, stops) if given.reference else []
-        covered = sum(any(c <= cost and a <= att + 1e-6 for c, a in points) for cost, att in known)
-        ends = (f"({cost:g}, {att:.6f})" for cost, att in (points[0], points[-1]))
-        proven = sum(s["proven"] for s in result["solutions"])
-        coverage = f"{covered} of {len(known)}" if known else ""
+        front = points(result)
+        known = known_points(given.reference, "mandl1", utrp.Rules(routes, max_stops=stops))
+        ends = (f"({cost:g}, {att:.6f})" for cost, att in (front[0], front[-1]))
+        proven = sum(solution["proven"] for solution in result["solutions"])
+        coverage = f"{covered(known, front)} of {len(known)}" if known else ""
         row(
             routes,
             stops or "any",
-            len(points),
+            len(front),
             proven,
             *ends,
             coverage,

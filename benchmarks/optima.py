@@ -3,7 +3,7 @@
 from statistics import median
 
 import utrp_mip as utrp
-from benchmarks.common import command, flags, header, parser, row
+from benchmarks.common import command, flags, header, parser, row, warm_up
 
 CASES = [(6, 8), (7, 8), (8, 8), (4, 8), (2, None), (3, None), (4, None)]
 
@@ -13,7 +13,7 @@ def main() -> None:
     arguments.add_argument("--repeats", type=int, default=3)
     arguments.add_argument("--routes", type=int, nargs="*", help="only these route counts")
     given, passed_on = arguments.parse_known_args()  # Such as --model arc --solver cbc.
-    command("solve", "mandl", "--routes", 8, "--max-stops", 8)
+    warm_up()
     header("routes", "most stops", "att", "cost", "status", "model", "seconds")
     for routes, stops in CASES:
         if given.routes and routes not in given.routes:

@@ -12,10 +12,18 @@ from scipy.sparse.csgraph import dijkstra
 
 import utrp_mip as utrp
 from benchmarks.common import RULES, header, parser, row
+from heuristics.annealing.chains import Chain, Leg, run_leg
+from heuristics.annealing.cooling import COLD, HOT
+from heuristics.construction import make_up
+from heuristics.dice import new_dice
+from heuristics.stopping import Stop
+from instances.goal import Goal
 from instances.network import Routes
-from instances.plans import to_plan
+from instances.plans import from_plan
 from instances.problem import Problem
 from instances.sweep import att_of
+
+_SECONDS = 2.0  # Of annealing, on one core.
 
 
 def transit_graph(problem: Problem, routes: Routes) -> csr_array:
@@ -40,32 +48,44 @@ def scipy_att(problem: Problem, graph: csr_array) -> float:
 
 
 def seconds_per_call(function: Callable[[], object]) -> float:
-    """The median of five timings."""
+    """The median of three timings."""
     timer = timeit.Timer(function)
-    number, _ = timer.autorange()
-    return sorted(timer.repeat(5, number))[2] / number
+    number, first = timer.autorange()
+    return sorted([first, *timer.repeat(2, number)])[1] / number
 
 
 def compare(instance: utrp.Instance, rules: utrp.Rules) -> None:
     """Print one row, for a route set that a short search finds."""
-    problem = Problem(instance, rules)
-    routes = instance.to_indices(
-        utrp.solve(instance, rules, method="anneal", time_limit=3).best.routes
-    )
-    ours = partial(att_of, problem.scorer.tables, to_plan(routes))
-    theirs = partial(scipy_att, problem, transit_graph(problem, routes))
+    problem, dice = Problem(instance, rules), new_dice(0)
+    chain = Chain.at(make_up(problem, [], 1, dice, Stop())[0], dice)
+    unknown = np.zeros(0), np.zeros(0)
+    run_leg(problem, Stop(), chain, Leg(Goal(), HOT, COLD, moves=1), unknown)
+    chain, _, moves = run_leg(problem, Stop(), chain, Leg(Goal(), HOT, COLD, _SECONDS), unknown)
+
+    ours = partial(att_of, problem.scorer.tables, chain.plan)
+    theirs = partial(scipy_att, problem, transit_graph(problem, from_plan(chain.plan)))
     assert math.isclose(ours(), theirs())
     fast, slow = seconds_per_call(ours), seconds_per_call(theirs)
-    times = f"{fast * 1e6:,.1f}", f"{slow * 1e6:,.0f}"
-    row(instance.name, instance.size, len(routes), *times, f"{slow / fast:,.0f}")
+    times = f"{fast * 1e6:,.1f}", f"{slow * 1e6:,.0f}", f"{slow / fast:,.0f}"
+    row(
+        instance.name,
+        instance.size,
+        rules.routes,
+        *times,
+        f"{moves / _SECONDS:,.0f}",
+        f"{1 / slow:,.1f}",
+    )
 
 
 def main() -> None:
     data = parser(__doc__, data=True).parse_args().data
-    header("network", "stops", "routes", "kernel, us", "SciPy, us", "ratio")
+    rates = "annealing moves/s", "SciPy scores/s"
+    header("network", "stops", "routes", "kernel, us", "SciPy, us", "ratio", *rates)
     for name, rules in RULES.items():
         compare(utrp.read(data / name), rules)
     compare(utrp.read(data / "rivera1"), utrp.Rules(routes=12, min_stops=3, max_stops=25))
+    for stops in (320, 640, 1270):
+        compare(utrp.generate(stops, stops * 10 // 3), utrp.Rules(stops * 300 // 1270, 10, 40))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import numpy as np
 
 from instances.checks import some
 from instances.goal import Goal
+from instances.graphs import components
 from instances.problem import RESOLUTION, Problem
 from instances.rules import counted
 
@@ -49,6 +50,12 @@ def _too_few_ends(problem: Problem) -> Iterator[str]:
     dead_ends = [stop for stop, near in enumerate(instance.neighbours) if len(near) == 1]
     if closed := [instance.labels[stop] for stop in dead_ends if not instance.terminals[stop]]:
         yield f"no route can serve stop {some(closed)}: it is a dead end and not a terminal"
+    through = ~instance.terminals
+    for group in components(instance.size, (link for link in instance.links if through[list(link)].all())):
+        exits = {near for stop in group for near in instance.neighbours[stop]} - set(group)
+        if through[group[0]] and len(exits) < 2:
+            closed = [instance.labels[stop] for stop in group]
+            yield f"no route can serve stop {some(closed)}: no terminal is there, and there is one way in"
     if len(dead_ends) > 2 * routes:
         yield f"{counted(routes, 'route')} cannot serve {len(dead_ends)} dead ends, two to a route"
 

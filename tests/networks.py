@@ -51,9 +51,9 @@ def random_case(seed, most_sets=20_000):
     return instance, Rules(routes=(int(rng.choice([1, most, most])), most), **limits)
 
 
-def tiny_case(seed, **rules):
+def tiny_case(seed, stops=5, **rules):
     """Five stops and two routes: small enough for the arc model to be quick."""
     penalty = [0, 1.5, 5][seed % 3]
-    return random_network(seed, 5, 2), Rules(
+    return random_network(seed, stops, 2), Rules(
         **{"routes": (1, 2), "transfer_penalty": penalty} | rules
     )

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from utrp_mip.api import build_model as build_model
     from utrp_mip.api import evaluate as evaluate
     from utrp_mip.api import pareto as pareto
+    from utrp_mip.api import relax as relax
     from utrp_mip.api import solve as solve
     from utrp_mip.exporting import export as export
     from utrp_mip.planning.api import service as service
@@ -38,6 +39,7 @@ _HOMES = {
     "generate": "instances.generator",
     "pareto": "utrp_mip.api",
     "read": "instances.formats.networks",
+    "relax": "utrp_mip.api",
     "report": "utrp_mip.reporting",
     "export": "utrp_mip.exporting",
     "service": "utrp_mip.planning.api",

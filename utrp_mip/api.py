@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from instances.errors import InputError
@@ -13,6 +14,7 @@ from instances.rules import Rules
 from instances.scoring import Scorer
 from instances.solution import Solution, score
 from utrp_mip.launching import launch
+from utrp_mip.methods import relax_only
 from utrp_mip.options import Options, goal_from, one_of
 from utrp_mip.result import Result
 
@@ -65,6 +67,32 @@ def pareto(
             "pareto sets the objective and limits itself; build the model without them"
         )
     return launch(problem, None, settings)
+
+
+def relax(
+    instance: Instance,
+    rules: Rules,
+    *,
+    max_operator_cost: float | None = None,
+    weights: Sequence[float] | None = None,
+    relaxation: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Any = False,
+) -> Result:
+    """Bound att, or a weighted sum, from below without searching.
+
+    `lower_bound` is the bound. `solutions` are the seeds: feasible route sets drawn from the
+    relaxation, which a search takes as `start`. `relaxation` is auto, lagrangian or arc.
+    """
+    one_of("relaxation", relaxation, ("auto", "lagrangian", "arc"))
+    problem, goal = _problem(instance, rules), goal_from(None, max_operator_cost, None, weights)
+    options = Options(
+        time_limit=time_limit, iterations=iterations, seed=seed, workers=workers, progress=progress
+    )
+    return launch(problem, goal, options, partial(relax_only, kind=relaxation), command="bound")
 
 
 def evaluate(

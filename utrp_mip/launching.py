@@ -26,7 +26,12 @@ from utrp_mip.supervising import supervise
 
 
 def launch(
-    problem: Problem, goal: Goal | None, options: Options, method: Callable[[Run], None] = carry_out
+    problem: Problem,
+    goal: Goal | None,
+    options: Options,
+    method: Callable[[Run], None] = carry_out,
+    *,
+    command: str | None = None,
 ) -> Result:
     """Run a method for a goal, or for the front if there is none."""
     starts = [] if options.start is None else route_sets_from(options.start, problem.instance)
@@ -59,6 +64,7 @@ def launch(
     stop = Stop(seconds_left(options.seconds), options.iterations)
     workers = workers_for(problem, options)
     run = Run(problem, goal, options, stop, workers, Archive(problem), Bounds(problem))
+    run.command = command or ("solve" if goal else "pareto")
     result = supervise(run, work)
     if today is None or not result.solutions:
         return result

@@ -1,9 +1,13 @@
 """The methods: each takes a run and fills in its route sets and bounds."""
 
+from typing import Any
+
 from heuristics.annealing.anneal import anneal
 from heuristics.catalogue import search_named
+from heuristics.construction import make_up
+from heuristics.dice import new_dice
 from heuristics.stopping import Stop
-from instances.errors import TooLargeError
+from instances.errors import InputError
 from instances.pool import route_pool
 from utrp_mip.exact.front import prove_front
 from utrp_mip.exact.optimum import prove_optimum
@@ -13,7 +17,9 @@ from utrp_mip.run import Run
 
 _AUTO_POOL = 30_000  # With more candidate routes than this, a proof is a long shot.
 _WARM_UP_MOVES = 2_000  # Per stop and route, before a proof starts.
-_FRONT_EFFORT = 20
+_FRONT_EFFORT = 20  # A front is warmed up for so many times as long.
+_SEEDING_SHARE = 0.18
+_ANNEALING_SEEDING_SHARE = 0.1  # The annealer gains the bound, but soon leaves its seeds behind.
 
 
 def carry_out(run: Run) -> None:
@@ -22,13 +28,32 @@ def carry_out(run: Run) -> None:
     if options.wants_proof:
         _exact(run)
     elif options.method in SEARCHES:
-        _search(run, options.method, run.stop)
+        _search(run, options.method)
     else:
         _auto(run)
 
 
-def _search(run: Run, method: str, stop: Stop) -> None:
-    run.method, run.stage = method, "searching"
+def relax_only(run: Run, kind: Any) -> None:
+    """Give the relaxation all the time."""
+    from utrp_mip.seeding import sow
+
+    run.method = "relaxation"
+    # A fallback, so that a bound always comes with a route set to measure a gap by.
+    fallback = make_up(
+        run.problem, [], 1, new_dice(run.options.seed), run.stop.within(run.stop.remaining / 10, 1)
+    )
+    run.archive.merge(fallback)
+    sow(run, 1.0, steps=run.stop.iterations, kind=kind)
+
+
+def _search(run: Run, method: str, share: float = 1.0) -> None:
+    run.method = method
+    if run.options.seeding != "none":
+        from utrp_mip.seeding import sow
+
+        sow(run, share * (_ANNEALING_SEEDING_SHARE if method == "anneal" else _SEEDING_SHARE))
+    run.stage = "searching"
+    stop = run.stop.within(share * run.stop.seconds, run.stop.iterations)
     search_named(method, run.options.parameters)(run.search(stop))
 
 
@@ -43,7 +68,7 @@ def _warm_up(run: Run) -> None:
     moves = _WARM_UP_MOVES * run.problem.instance.size * run.problem.most_routes
     if run.goal is None:
         moves *= _FRONT_EFFORT
-    anneal(run.search(run.stop.within(run.stop.remaining / 4, moves)))
+    anneal(run.search(run.stop.within(min(run.stop.remaining / 4, 20), moves)))
 
 
 def _exact(run: Run) -> None:
@@ -58,21 +83,26 @@ def _exact(run: Run) -> None:
 def _auto(run: Run) -> None:
     """Prove where that may work, and search otherwise."""
     stop = run.stop
-    if stop.iterations is not None or not _is_small(run):
-        _search(run, "anneal", stop)
+    if stop.iterations is not None or not _may_be_proven(run):
+        _search(run, "anneal")
         return
-    run.engine = choose_engine(run.problem, run.options)
+    run.method = "anneal"
     _warm_up(run)
-    if not _prove(run, stop.within(stop.seconds / 5)):
-        _search(run, "anneal", stop.within(stop.seconds / 5))
+    if not _prove(run, stop.within(stop.seconds / 4)):
+        _search(run, "anneal", share=1 / 4)
         _prove(run, stop)
 
 
-def _is_small(run: Run) -> bool:
-    if run.problem.rules.one_way or run.problem.rules.allow_cycles:
+def _may_be_proven(run: Run) -> bool:
+    """Whether an exact engine takes the problem, with a fair chance. If so, it is the run's."""
+    problem = run.problem
+    if problem.rules.one_way or problem.rules.allow_cycles:
         return False
     try:
-        route_pool(run.problem, _AUTO_POOL)
-    except TooLargeError:
+        route_pool(problem, _AUTO_POOL)
+        engine = choose_engine(problem, run.options)
+        run.workers.submit(check_engine, run.stop, engine).result()
+    except InputError:
         return False
+    run.engine = engine
     return True

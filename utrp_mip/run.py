@@ -25,6 +25,7 @@ class Run:
     archive: Archive
     bounds: Bounds
     starts: list[Entry] = field(default_factory=list)
+    command: str = "solve"
     method: str = "auto"  # The one in use.
     engine: EngineChoice | None = None
     started: bool = False  # Until then, the run may hold less than its checkpoint does.

@@ -10,6 +10,7 @@ from typing import Any
 
 from instances.goal import Candidate, Goal
 from instances.network import MODELLED, Instance
+from instances.plans import from_plan
 from instances.problem import Problem
 from instances.rules import Rules
 from instances.solution import Solution, score
@@ -36,6 +37,8 @@ def sum_up(run: Run, seconds: float, *, interrupted: bool = False) -> Result:
     """The result so far. It is valid at any moment of a run."""
     problem, options = run.problem, run.options
     found = _optimum(run, run.goal) if run.goal else _front(run)
+    if run.command == "bound" and found["status"] != "optimal":
+        found = _with_seeds(run, found)
     found["notes"] = [*run.notes, *found.get("notes", ())]
     unasked_limit = options.time_limit is None and options.seconds and seconds > options.seconds / 2
     if unasked_limit and found["status"] == "feasible" and not interrupted and run.stop.reached():
@@ -47,6 +50,7 @@ def sum_up(run: Run, seconds: float, *, interrupted: bool = False) -> Result:
     engine = run.engine if run.method == "exact" else None
     return Result(
         **found,
+        command=run.command,
         method=run.method,
         model=engine.model if engine else None,
         solver=engine.solver if engine else None,
@@ -115,11 +119,20 @@ def _optimum(run: Run, goal: Goal) -> dict[str, Any]:
     }
 
 
+def _with_seeds(run: Run, found: dict[str, Any]) -> dict[str, Any]:
+    """A bound is a result even if no seed keeps the goal's limits."""
+    seeds = dict.fromkeys(Candidate(from_plan(plan), att, cost) for plan, att, cost in run.starts)
+    admitted = [checked(run.problem, seed) for seed in seeds if run.goal and run.goal.admits(seed)]
+    notes = ["no seed keeps the limits"] * (found["status"] == "unknown") or found.get("notes", [])
+    best = [solution for solution in found["solutions"] if solution not in admitted]
+    return found | {"solutions": best + admitted, "notes": notes}
+
+
 def _front(run: Run) -> dict[str, Any]:
     bounds, options = run.bounds, run.options
     points = run.archive.candidates()
     if not points:
-        return _optimum(run, Goal()) | {"command": "pareto", "goal": None}
+        return _optimum(run, Goal()) | {"goal": None}
     complete = all(bounds.settles(*corner) for corner in corners(bounds, points))
     shown = every = distinct(run.problem, points)
     notes = []
@@ -145,7 +158,6 @@ def _front(run: Run) -> dict[str, Any]:
     none_cheaper = complete or bounds.settles(bounds.cheaper_than(cheapest), math.inf)
     whole = complete and len(shown) == len(every)
     return {
-        "command": "pareto",
         "status": "optimal" if whole else "feasible",
         "solutions": [solution(point) for point in shown],
         "open_regions": [] if whole else _open_regions(run, shown),

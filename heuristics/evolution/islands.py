@@ -66,6 +66,8 @@ class Method:
             for outcome in rounds:
                 search.archive.merge(outcome.finds)
             islands = [outcome.island for outcome in rounds]
+            if left is not None and not len(search.archive):
+                return  # Without a clock to go by, this is where to give up.
             done += max(1, *(outcome.generations for outcome in rounds))
 
     def prepare(self, search: Search, rng: np.random.Generator) -> list[Entry]:

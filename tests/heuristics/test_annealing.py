@@ -1,7 +1,7 @@
 import pytest
 
 import utrp_mip as utrp
-from tests.networks import random_case, random_network
+from tests.networks import random_case
 from tests.oracles import all_points, non_dominated
 
 
@@ -9,7 +9,7 @@ from tests.oracles import all_points, non_dominated
 def test_it_finds_the_optima_of_small_networks(seed):
     instance, rules = random_case(seed, most_sets=3000)
     front = non_dominated(all_points(instance, rules))
-    run = {"method": "anneal", "iterations": 40_000}
+    run = {"method": "anneal", "iterations": 40_000, "seeding": "none"}
     if not front:
         assert not utrp.solve(instance, rules, **run).solutions
         return
@@ -27,7 +27,7 @@ def test_it_finds_the_optima_of_small_networks(seed):
 
 
 def test_same_seed_and_iterations_give_the_same_routes():
-    instance, rules = random_network(3, stops=40, extra_links=40), utrp.Rules((6, 9), 3, 10)
+    instance, rules = utrp.generate(40), utrp.Rules((6, 9), 3, 10)
     first, again, other = (
         utrp.solve(instance, rules, method="anneal", iterations=30_000, seed=seed).best.routes
         for seed in (1, 1, 2)

@@ -13,7 +13,7 @@ from heuristics.space import plan_for
 from instances.goal import Goal
 from instances.plans import from_plan
 from instances.problem import Problem
-from tests.networks import random_case, random_network
+from tests.networks import random_case
 from tests.oracles import all_points
 
 MANDL = utrp.read("mandl")
@@ -32,7 +32,7 @@ def test_each_comes_near_the_optimum_of_mandl(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_same_seed_and_iterations_give_the_same_front(method):
-    instance, rules = random_network(3, stops=30, extra_links=30), utrp.Rules((5, 8), 3, 10)
+    instance, rules = utrp.generate(30), utrp.Rules((5, 8), 3, 10)
     first, again, other = (
         utrp.pareto(instance, rules, method=method, iterations=25, seed=seed).solutions
         for seed in (1, 1, 2)

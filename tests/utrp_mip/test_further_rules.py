@@ -53,7 +53,7 @@ def test_models_with_kept_routes_and_a_time_cap(seed, model, monkeypatch):
 
 @pytest.mark.parametrize("seed", [0, 3, 4, 7])
 def test_the_arc_model_with_one_way_routes(seed, monkeypatch):
-    assert_front(*tiny_case(seed, one_way=True, routes=(2, 3)), monkeypatch)
+    assert_front(*tiny_case(seed, stops=4, one_way=True, routes=(2, 3)), monkeypatch)
 
 
 @pytest.mark.parametrize("method", SEARCHES)

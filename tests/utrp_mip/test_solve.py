@@ -3,7 +3,7 @@ import json
 import pytest
 
 import utrp_mip as utrp
-from tests.networks import random_network, tiny_case
+from tests.networks import tiny_case
 from tests.oracles import all_points, non_dominated
 
 MANDL = utrp.read("mandl")
@@ -94,7 +94,7 @@ def test_the_first_proof_stands_when_time_runs_out_on_the_tie(monkeypatch):
 
 
 def test_a_large_network_is_searched_and_gets_a_gap():
-    instance, rules = random_network(3, stops=60, extra_links=90), utrp.Rules(10, max_stops=15)
+    instance, rules = utrp.generate(60), utrp.Rules(10, max_stops=15)
     result = utrp.solve(instance, rules, time_limit=1)
     assert (result.status, result.method) == ("feasible", "anneal")
     assert 0 < result.gap < 1

@@ -23,6 +23,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (
     designing.solve,
     designing.pareto,
+    designing.bound,
     planning.service,
     inspecting.evaluate,
     inspecting.info,

@@ -54,3 +54,33 @@ def pareto(
         lambda: utrp_mip.pareto(instance, rules, points=points, sweep=sweep, **run.keywords()),
         output,
     )
+
+
+def bound(
+    network: Network,
+    rule_flags: RuleFlags,
+    output: OutputFlags,
+    feed: FeedFlags,
+    max_operator_cost: Annotated[float | None, flag("Objective", "E", "A budget.")] = None,
+    weights: Annotated[
+        str | None, flag("Objective", "P,O", "Bound P x att + O x operator cost.")
+    ] = None,
+    relaxation: Annotated[str, flag("Run", "NAME", "auto, lagrangian or arc.")] = "auto",
+    time_limit: Annotated[float | None, flag("Run", "S", "Seconds. Default: 60.")] = None,
+    iterations: Annotated[int | None, flag("Run", "N", "End after so many steps.")] = None,
+    seed: Annotated[int, flag("Run", "N", "For drawing the seeds.")] = 0,
+    workers: Annotated[int | None, flag("Run", "N", "Cores to use. Default: all.")] = None,
+) -> None:
+    """Bound the best possible att from below, and draw seeds for a search."""
+    instance = read_network(network, feed)
+    rules = rule_flags.rules(instance)
+    given = {
+        "max_operator_cost": max_operator_cost,
+        "weights": GoalFlags(weights=weights).keywords()["weights"],
+        "relaxation": relaxation,
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "seed": seed,
+        "workers": workers,
+    }
+    deliver(lambda: utrp_mip.relax(instance, rules, progress=True, **given), output)

@@ -62,7 +62,10 @@ def deliver(compute: Callable[[], Result], output: OutputFlags) -> None:
             print_notes(result.notes)
         else:
             show(result)
-    raise typer.Exit(INTERRUPTED if result.interrupted else _EXIT_CODES[result.status])
+    if result.interrupted:
+        raise typer.Exit(INTERRUPTED)
+    only_a_bound = result.command == "bound" and result.status == "unknown"
+    raise typer.Exit(0 if only_a_bound else _EXIT_CODES[result.status])
 
 
 def _save(result: Result, output: OutputFlags) -> None:

@@ -21,7 +21,9 @@ def show(result: Result) -> None:
         show_plans(result)
         return
     lines = [result.title, ""]
-    if result.command != "pareto" and len(result.solutions) == 1:
+    if result.command == "bound":
+        lines += [*_bounds(result), ""]
+    elif result.command != "pareto" and len(result.solutions) == 1:
         lines += [*_routes(result), "", *_scores(result.best), ""]
     elif result.solutions:
         lines += [*_route_sets(result), ""]
@@ -64,6 +66,18 @@ def _scores(solution: Solution) -> Iterator[str]:
     return columns(rows, "<<")
 
 
+def _bounds(result: Result) -> Iterator[str]:
+    rows = {
+        "lower bound on the objective": result.lower_bound,
+        "lower bound on att": result.att_bound,
+        "lower bound on operator cost": result.operator_cost_bound,
+        "seeds (--out saves them, for --start)": len(result.solutions),
+    }
+    return columns(
+        [(name, _plain(value)) for name, value in rows.items() if value is not None], "<<"
+    )
+
+
 def _route_sets(result: Result) -> Iterator[str]:
     front = result.command == "pareto"
     rows: list[Sequence[str]] = [
@@ -103,6 +117,8 @@ def _verdict(result: Result) -> str:
     halt = "Interrupted. " if result.interrupted else ""
     if result.status == "infeasible":
         return f"Proven infeasible {how}."
+    if result.status == "unknown" and result.command == "bound":
+        return f"{halt}Bounded {how}."
     if result.status == "unknown":
         return f"{halt}Nothing found {how}."
     if result.command == "pareto":

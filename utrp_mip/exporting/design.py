@@ -11,6 +11,7 @@ from instances.errors import InputError
 from instances.network import MODELLED, Floats, Instance, Route, Routes
 from instances.rules import counted, whole
 from instances.solution import Solution
+from utrp_mip.presenting import network_of
 from utrp_mip.result import Result
 
 
@@ -83,15 +84,11 @@ class Design:
 
 def designs(result: Result, solution: int | None) -> list[Design]:
     """The route set with that number, or else all of them."""
-    if result.instance is None:
-        raise InputError(
-            "the result does not hold its network; "
-            "attach it with dataclasses.replace(result, instance=utrp_mip.read(...))"
-        )
+    instance = network_of(result)
     if not result.solutions:
         raise InputError(f"the result is {result.status} and has no route set to export")
     every = [
-        Design(result.instance, one, number, result.rules.one_way)
+        Design(instance, one, number, result.rules.one_way)
         for number, one in enumerate(result.solutions, 1)
     ]
     if solution is not None and whole("solution", solution, 1) > len(every):
