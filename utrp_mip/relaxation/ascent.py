@@ -23,8 +23,8 @@ class Ascent:
         problem = streets.problem
         self._cost_scale = problem.instance.spanning_cost or 1.0
         self._link_time = float(streets.time[0, streets.tails, streets.heads].mean())
-        self._budget_toll = 0.0
-        self.price = np.full(len(streets.share), np.inf)
+        self._budget_toll, self._cost = 0.0, self._cost_scale
+        self._price = np.full(len(streets.share), np.inf)
         self._seen = np.zeros(len(streets.share), bool)
 
     @property
@@ -32,26 +32,34 @@ class Ascent:
         """What a unit of operator cost is charged, in minutes of att."""
         return self._goal.cost_weight / self._goal.att_weight + self._budget_toll
 
-    def begin(self, pricing: Pricing, ceilings: Floats) -> None:
-        """Start a round of steps. A pair that no remembered path serves pays its ceiling."""
+    def use(self, pricing: Pricing, ceilings: Floats) -> None:
+        """Move to another memory, with the ceilings that make it a relaxation."""
+        self.pricing, self.ceilings = pricing, ceilings
+
+    def release(self) -> None:
+        """Let go of the present memory, if any."""
+        vars(self).pop("pricing", None)
+
+    def begin(self, limits: Floats) -> None:
+        """Start a round with prices up to `limits`. A pair that no state serves pays its limit."""
         seen = np.zeros_like(self._seen)
-        seen[pricing.memory.pair] = True
-        self._live = np.flatnonzero(seen & (self._streets.share > 0) & (ceilings > 0))
-        self._share, self._ceilings = self._streets.share[self._live], ceilings[self._live]
-        opening = np.minimum(self._ceilings, self._link_time) / 4
-        price = np.where(self._seen[self._live], self.price[self._live], opening)
-        self.price = ceilings.copy()
-        self.price[self._live] = np.minimum(price, self._ceilings)
-        self._seen[self._live] = True
-        self._pricing, self._cost = pricing, self._cost_scale
-        self._adam = _Adam(len(self._live) + 1)
+        seen[self.pricing.memory.pair] = True
+        self._live = live = np.flatnonzero(seen & (self._streets.share > 0) & (limits > 0))
+        self._share, self._limits = self._streets.share[live], limits[live]
+        opening = np.minimum(self._limits, self._link_time) / 2
+        opening[np.isin(live, self._streets.calls)] = self.toll * self._cost_scale
+        price = np.where(self._seen[live], self._price[live], opening)
+        self._price = limits.copy()
+        self._price[live] = np.minimum(price, self._limits)
+        self._seen[live] = True
+        self._adam = _Adam(len(live) + 1)
 
     def step(self, rate: float, heat: float, stop: Stop) -> bool:
         """One step, with `rate` and `heat` relative to the mean price. False if there is no mix."""
-        price, streets = self.price[self._live], self._streets
+        price, streets = self._price[self._live], self._streets
         unit = max(_dot(self._share, price), 1e-3 * self._link_time)
         heat *= (unit + self.toll * self._cost) / max(streets.most_free, 1)
-        if (mix := self._pricing.soften(self.price, self.toll, heat, stop)) is None:
+        if (mix := self.pricing.soften(self._price, self.toll, heat, stop)) is None:
             return False
         routes = self._routes(mix)
         self._cost = routes * mix.cost
@@ -59,7 +67,7 @@ class Ascent:
         excess = (self._cost + streets.kept_cost - budget) if budget < math.inf else 0.0
         slopes = np.append(1 - routes * mix.service[self._live], excess / self._cost_scale)
         move = rate * self._adam.direction(slopes)
-        self.price[self._live] = np.clip(price + unit * move[:-1], 0, self._ceilings)
+        self._price[self._live] = np.clip(price + (unit + price) * move[:-1], 0, self._limits)
 
         spent = max(self._cost, self._cost_scale)
         toll = self._budget_toll + (unit / spent + self._budget_toll) * float(move[-1])
@@ -69,12 +77,12 @@ class Ascent:
 
     def bound(self, stop: Stop) -> float:
         """The bound on the goal's objective that the present prices prove."""
-        streets = self._streets
-        best = self._pricing.best(self.price, self.toll, stop)
+        streets, price = self._streets, np.minimum(self._price, self.ceilings)
+        best = self.pricing.best(price, self.toll, stop)
         routes = streets.most_free if best > 0 else streets.fewest_free
         terms = [
             streets.problem.att_floor,
-            _dot(streets.share, self.price),
+            _dot(streets.share, price),
             self.toll * streets.kept_cost,
             -routes * best if best > -math.inf else 0.0,
             -self._budget_toll * loosen(self._goal.max_cost) if self._budget_toll else 0.0,

@@ -1,13 +1,14 @@
 """The highest price of each pair: the least delay of any journey that the memory does not see."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from heuristics.stopping import Stop
 from instances.jit import kernel
 from instances.network import Floats
 from utrp_mip.relaxation.halting import heed
 from utrp_mip.relaxation.streets import Indices, Streets
+
+_NO_CALL = 1e4  # In units of att. Any ceiling is valid for a stop, since every stop must be served.
 
 
 @kernel
@@ -44,8 +45,10 @@ class Ceilings:
         count_links(streets.first_arc, streets.heads, links, np.empty(streets.size, np.intp))
         longest_ride = max([problem.max_stops, *map(len, streets.kept)]) - 1
         transfers = np.maximum((links.ravel() - 1) // longest_ride, 1)
-        self._out_of_reach: NDArray[np.bool_] = links >= problem.max_stops
-        self.without_routes = np.minimum(problem.penalty * transfers, streets.kept_delay)
+        self._never_ridden = (links >= problem.max_stops) | (links == 0)
+        unserved = problem.penalty * transfers
+        unserved[streets.calls] = _NO_CALL * problem.att_floor
+        self.without_routes = np.minimum(unserved, streets.kept_delay)
 
     def given(self, forgotten: Floats, stop: Stop) -> Floats:
         """The ceilings by pair, for a memory that forgets these paths."""
@@ -55,6 +58,6 @@ class Ceilings:
             for origin in range(streets.size):
                 heed(stop)
                 ride_on(so_far[origin], shortest, times[origin])
-            times[self._out_of_reach] = np.inf
+            times[self._never_ridden] = np.inf
             np.minimum.at(ceilings, pair.ravel(), np.maximum(times - shortest, 0).ravel())
         return ceilings

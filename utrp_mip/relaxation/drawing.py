@@ -1,5 +1,7 @@
 """Routes drawn at random from the mix."""
 
+from collections import deque
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,8 +13,9 @@ from utrp_mip.relaxation.memory import Memory
 from utrp_mip.relaxation.pricing import Pricing
 from utrp_mip.relaxation.streets import Indices, Streets
 
-_DRAWS_PER_ROUTE = 100
-_MOST_CALLS = 400_000  # At stops, over all draws.
+_BATCHES = 40
+_DRAWS_PER_ROUTE = 5
+_MOST_CALLS = 20_000  # At stops, in a batch.
 
 
 @helper
@@ -63,14 +66,26 @@ def empty_pool(streets: Streets, routes: int = 0) -> Indices:
     return np.full((routes, streets.problem.max_stops + 1), -1, np.intp)
 
 
-def draw_pool(pricing: Pricing, dice: Dice) -> Indices:
-    """Simple paths within the stop limits, each about as frequent as in the mix."""
-    streets, problem = pricing.streets, pricing.streets.problem
-    draws = min(_DRAWS_PER_ROUTE * problem.most_routes, _MOST_CALLS // problem.max_stops)
-    pool, openings = empty_pool(streets, draws), pricing.openings() + TINY
-    random = np.random.default_rng(dice)
-    pool[:, 0] = random.choice(streets.size, draws, p=openings / openings.sum())
-    ending = np.outer(pricing.ending, problem.instance.terminals)
-    odds, visitor = np.empty(streets.size + 1), np.full(streets.size, -1, np.intp)
-    walk(pricing.memory, pricing.ahead, ending, pricing.going, pool, odds, visitor, dice)
-    return pool[(pool >= 0).sum(axis=1) >= problem.min_stops]
+class Pool:
+    """Routes from the latest steps. One mix swings with the prices, but their average is steady."""
+
+    def __init__(self, streets: Streets, dice: Dice) -> None:
+        problem = streets.problem
+        self._streets, self._dice, self._random = streets, dice, np.random.default_rng(dice)
+        self._draws = min(_DRAWS_PER_ROUTE * problem.most_routes, _MOST_CALLS // problem.max_stops)
+        self._batches = deque([empty_pool(streets)], _BATCHES)
+
+    def draw(self, pricing: Pricing) -> None:
+        """Add routes, each about as frequent as in the mix."""
+        streets, size = self._streets, self._streets.size
+        batch, openings = empty_pool(streets, max(self._draws, 1)), pricing.openings()
+        batch[:, 0] = self._random.choice(size, len(batch), p=openings / openings.sum())
+        ending = np.outer(pricing.ending, streets.problem.instance.terminals)
+        odds, visitor = np.empty(size + 1), np.full(size, -1, np.intp)
+        walk(pricing.memory, pricing.ahead, ending, pricing.going, batch, odds, visitor, self._dice)
+        self._batches.append(batch)
+
+    def routes(self) -> Indices:
+        """The simple paths drawn that keep the stop limits."""
+        drawn = np.concatenate(self._batches)
+        return drawn[drawn[:, self._streets.problem.min_stops - 1] >= 0]

@@ -9,13 +9,13 @@ from functools import cached_property
 from heuristics.dice import Dice
 from heuristics.stopping import Stop
 from instances.goal import Goal
-from instances.network import Floats, Routes
+from instances.network import Routes
 from instances.problem import Problem
 from utrp_mip.bounds import Fact
 from utrp_mip.relaxation.ascent import Ascent
 from utrp_mip.relaxation.ceilings import Ceilings
 from utrp_mip.relaxation.census import Census
-from utrp_mip.relaxation.drawing import draw_pool, empty_pool
+from utrp_mip.relaxation.drawing import Pool
 from utrp_mip.relaxation.halting import Halted
 from utrp_mip.relaxation.memory import remember
 from utrp_mip.relaxation.pricing import Pricing
@@ -28,11 +28,12 @@ _FIRST_STATES = 60_000
 _GROWTH = 6  # The most by which one memory outgrows the last.
 _LEEWAY = 1.5  # How far the count of states may pass the census's estimate.
 _STEPS = 60  # In a round on a new memory.
-_FEWEST_STEPS = 25  # A memory is not worth building for fewer.
+_FIRST_STEPS, _FEWEST_STEPS = 15, 30  # The first memory, or a later one, must allow so many.
 _STEPS_PER_BOUND = 15
-_RATES, _HEATS = (0.15, 0.008), (0.012, 0.0015)  # At the start and the end of a round.
+_FIRST_SHARE = 0.6  # Of the time or the steps, at most, for the round that gives the seeds.
+_RATES, _HEATS = (0.16, 0.006), (0.05, 0.0015)  # At the start and the end of a round.
 _SETTLED = 2e-5  # Relative. A round that gains less ends the run.
-_SECONDS_PER_MOVE = 2e-9  # Per layer and step: a guess, until a round has been timed.
+_SECONDS_PER_MOVE = 2.5e-9  # Per layer and step: a guess, until a round has been timed.
 _SEEDING_SHARE, _SEEDING_SECONDS = 0.25, 2.0
 
 
@@ -70,11 +71,10 @@ class Lagrangian:
         """Bound the goal, then draw up to `count` route sets from the last mix."""
         reserve = 0.0 if stop.iterations else min(_SEEDING_SHARE * stop.remaining, _SEEDING_SECONDS)
         run = _Run(self, goal, stop.within(stop.remaining - reserve, stop.iterations), report)
+        pool = Pool(self.streets, dice)
         with suppress(Halted):
-            run.ascend(dice)
-        if run.pricing is not None:
-            run.pool = draw_pool(run.pricing, dice)
-        return route_sets(self.streets, run.pool, run.ascent.toll, count, stop, dice)
+            run.ascend(pool)
+        return route_sets(self.streets, pool.routes(), run.ascent.toll, count, stop, dice)
 
 
 class _Run:
@@ -86,31 +86,26 @@ class _Run:
         self._shared, self._goal, self._stop, self._report = shared, goal, stop, report
         streets = shared.streets
         self.ascent = Ascent(streets, goal)
-        self.pricing: Pricing | None = None  # Only while it holds a mix.
-        self.pool = empty_pool(streets)
-        self._best, self._done = -math.inf, 0
+        self._best, self._done, self._held, self._sees_all = -math.inf, 0, 0, False
         self._most_states = MOST_BYTES / bytes_per_state(streets) / _LEEWAY
         self._pace = _SECONDS_PER_MOVE * streets.degree.mean() * streets.problem.max_stops
 
-    def ascend(self, dice: Dice) -> None:
+    def ascend(self, pool: Pool) -> None:
         """Grow the memory while that pays and there is time; then take ever finer steps."""
-        states = min(_FIRST_STATES, self._affordable(_FEWEST_STEPS))
-        while True:
-            pricing, ceilings = self._build(states)
-            gain, held = self._round(pricing, ceilings, 1), len(pricing.memory.shorter)
-            tolerance = self._shared.census.tolerance(states)
-            sees_all = tolerance > 0.99 * self._shared.problem.penalty
-            larger = self._larger(held)
-            if not larger or (sees_all and gain < 10 * _SETTLED) or self._stop.reached(self._done):
+        stop = self._stop
+        self._build(min(_FIRST_STATES, self._affordable(_FIRST_STEPS)))
+        # Seeds are better for overlooking forgotten paths than for assuming the best of them.
+        self.ascent.begin(self._shared.ceilings.without_routes)
+        gain, fineness = self._round(_FIRST_SHARE, 1, pool), 0
+        while not stop.reached(self._done):
+            if (gain > 10 * _SETTLED or not self._sees_all) and (states := self._larger()):
+                self._build(states)
+                fineness = 0
+            elif gain < _SETTLED and fineness > 2:
                 break
-            # The tables go before the next are made, and leave their routes in case time runs out.
-            self.pool, self.pricing, states = draw_pool(pricing, dice), None, larger
-            del pricing
-        fineness = 2
-        while not self._stop.reached(self._done):
-            if self._round(pricing, ceilings, fineness) < _SETTLED and fineness > 2:
-                break
-            fineness *= 2
+            fineness = 2 * fineness or 1
+            self.ascent.begin(self.ascent.ceilings)
+            gain = self._round(1.0, fineness, pool if self._sees_all else None)
 
     def _affordable(self, steps: int) -> float:
         """The most states on which there is room and time for so many steps."""
@@ -118,9 +113,9 @@ class _Run:
             return self._most_states
         return min(self._most_states, self._stop.remaining / (steps * self._pace))
 
-    def _larger(self, held: int) -> float:
+    def _larger(self) -> float:
         """The size of the next memory, or 0 if none is both affordable and much larger."""
-        census, iterations = self._shared.census, self._stop.iterations
+        census, iterations, held = self._shared.census, self._stop.iterations, self._held
         if iterations is not None and iterations - self._done < _FEWEST_STEPS:
             return 0
         for states in (
@@ -131,34 +126,39 @@ class _Run:
                 return states
         return 0
 
-    def _build(self, states: float) -> tuple[Pricing, Floats]:
+    def _build(self, states: float) -> None:
         shared, stop = self._shared, self._stop
+        self.ascent.release()  # The old tables go before the new ones are made.
         tolerance = shared.census.tolerance(states)
         memory, forgotten = remember(shared.streets, tolerance, int(_LEEWAY * states), stop)
-        ceilings = shared.ceilings.given(forgotten, stop)
-        return Pricing(shared.streets, memory, shared.helpers, shared.threads), ceilings
+        pricing = Pricing(shared.streets, memory, shared.helpers, shared.threads)
+        self.ascent.use(pricing, shared.ceilings.given(forgotten, stop))
+        self._held = len(memory.shorter)
+        self._sees_all = tolerance > 0.99 * shared.problem.penalty
 
-    def _round(self, pricing: Pricing, ceilings: Floats, fineness: int) -> float:
+    def _round(self, share: float, fineness: int, pool: Pool | None) -> float:
         """Cool from long, smooth steps to short, sharp ones. Return the bound's relative gain."""
         stop, before, steps = self._stop, self._best, _STEPS * fineness
         if stop.iterations is None:
-            clock = stop.within(0.9 * stop.remaining)  # The rest is for the last bound.
+            clock = stop.within(0.9 * share * stop.remaining)  # The rest is for the last bound.
         else:
-            clock, steps = Stop(), min(steps, stop.iterations - self._done)
-        self.ascent.begin(pricing, ceilings)
-        taken = 0
-        while (progress := max(taken / steps, clock.progress())) < 1:
+            clock, steps = Stop(), min(steps, math.ceil(share * (stop.iterations - self._done)))
+        taken, progress = 0, 0.0
+        while progress < 1:
             rate = _between(*_RATES, progress) / fineness
             heat = _between(*_HEATS, progress) / math.sqrt(fineness)
+            taken += 1
             if not self.ascent.step(rate, heat, stop):
                 break
-            self.pricing, taken = pricing, taken + 1
+            if pool is not None:
+                pool.draw(self.ascent.pricing)
             if taken % _STEPS_PER_BOUND == 0 and taken < steps:
                 self._prove()
+            progress = max(taken / steps, clock.progress())
         self._prove()
-        self._done += max(taken, 1)
-        self._pace = clock.elapsed / max(taken, 1) / len(pricing.memory.shorter)
-        return (self._best - before) / abs(self._best)
+        self._done += taken
+        self._pace = clock.elapsed / taken / self._held
+        return (self._best - before) / self._goal.att_weight / self._shared.problem.att_floor
 
     def _prove(self) -> None:
         if (bound := self.ascent.bound(self._stop)) > self._best:

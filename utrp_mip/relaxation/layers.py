@@ -1,4 +1,4 @@
-"""The steps of the dynamic program over (state, stops used). Each handles the stops `low` to `high`.
+"""Steps of the dynamic program over (state, stops used), each for the stops `low` to `high`.
 
 The loops run arc by arc over a group of states, so that they have no branches and stay in cache.
 """
@@ -25,10 +25,10 @@ def reward_states(
     """What a route earns on entering each state: from the pairs that end there, less the toll."""
     for stop in range(low, high):
         first = memory.start[stop]
-        reward[first] = 0.0
+        reward[first] = share[memory.pair[0, first]] * price[memory.pair[0, first]]
         for state in range(first + 1, memory.start[stop + 1]):
             shorter = memory.shorter[state]
-            earned = reward[first + shorter] if shorter else -toll * memory.cost[state]
+            earned = reward[first + shorter] - (0.0 if shorter else toll * memory.cost[state])
             for side in range(len(memory.pair)):
                 pair = memory.pair[side, state]
                 earned += share[pair] * max(price[pair] - memory.detour[side, state], 0.0)
@@ -147,4 +147,5 @@ def count_service(memory: Memory, price: Floats, visits: Floats, service: Floats
             for side in range(len(memory.pair)):
                 pair = memory.pair[side, state]
                 service[pair] += visits[state] * (memory.detour[side, state] <= price[pair])
+        service[memory.pair[0, first]] = visits[first]
     return cost

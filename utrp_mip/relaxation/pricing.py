@@ -54,13 +54,12 @@ class Pricing:
         return float(later[self.memory.start[:-1][self._terminals]].max(initial=-np.inf))
 
     def soften(self, price: Floats, toll: float, heat: float, stop: Stop) -> Mix | None:
-        """The mix at this heat, or the lowest that floats allow. None if no route has any weight."""
+        """The mix at this heat, or the lowest that floats allow. None if no route has weight."""
         self._run(layers.reward_states, stop, self.streets.share, price, toll, self._reward)
         top = self._reward.max()
         heat = max(heat, (top - self._reward.min()) / _RANGE)
         np.subtract(self._reward, top, out=self._weight)
         np.exp(np.multiply(self._weight, 1 / heat, out=self._weight), out=self._weight)
-        self._weight[self.memory.start[:-1]] = 1
         scale = self._look_ahead(top / heat, stop)
         total = self.openings().sum()
         if not total > 0:
@@ -88,7 +87,7 @@ class Pricing:
             odds = self.ending[used] * self._terminals, self.going[used]
             self._run(layers.soft_layer, stop, used, *odds, self._weight, self.ahead, totals)
             size = math.log(total) if (total := totals.sum()) else -math.inf
-        return scale
+        return scale + step
 
     def _follow(self, total: float, stop: Stop) -> None:
         """Count the visits to each state, from the first stop on."""

@@ -25,7 +25,7 @@ Report: TypeAlias = Callable[[Fact], object]
 SEEDS = 30
 
 # Weights on cost, in units of the least att over the least cost.
-_FRONT_WEIGHTS = (0.0, 0.01, 0.03, 0.1, 0.4)
+_FRONT_WEIGHTS = (0.0, 0.012, 0.025, 0.06, 0.3)
 _HEAVY_WEIGHT = 1.0
 _FIRST_SHARE = 0.55  # Of a front's time, for its passenger end.
 

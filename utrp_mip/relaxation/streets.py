@@ -18,6 +18,8 @@ class Streets:
     A stretch of route from a to b has one or two *sides*: the ride from a to b, and the ride back.
     `time`, `shortest` and `pair` are indexed [side, a, b]. One side is enough for one-way routes,
     and where both rides take equally long, since the two directions then count as one pair.
+
+    The pair of a stop with itself stands for the rule that some route must call there.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -36,6 +38,8 @@ class Streets:
         self.shortest = self._by_side(instance.shortest_times)
         demand = np.triu(instance.demand + instance.demand.T) if merged else instance.demand
         self.share = demand.ravel() / demand.sum()
+        self.calls = pair.diagonal()
+        self.share[self.calls] = 1 / self.size
 
         # A route that is listed twice among the kept ones may stand for one route or for two.
         listed = instance.to_indices(rules.keep)
@@ -67,6 +71,6 @@ class Streets:
         stops = np.array(route)
         clock = np.zeros((self.sides, len(stops)))
         clock[:, 1:] = self.time[:, stops[:-1], stops[1:]].cumsum(axis=1)
-        on, off = np.triu_indices(len(stops), 1)
+        on, off = np.triu_indices(len(stops))
         detour = clock[:, off] - clock[:, on] - self.shortest[:, stops[on], stops[off]]
         return self.pair[:, stops[on], stops[off]].ravel(), np.maximum(detour, 0).ravel()
