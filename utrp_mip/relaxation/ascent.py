@@ -11,7 +11,7 @@ from utrp_mip.relaxation.pricing import Mix, Pricing
 from utrp_mip.relaxation.streets import Streets
 
 _MOMENTUM, _SMOOTHING = 0.8, 0.9  # Adam's two rates of decay.
-_ROUNDING = 1e-10  # Of the terms' sizes. Sums of a few million floats are far more exact.
+_ROUNDING = 1e-11  # Of the terms' sizes. The sums along a route are far more exact.
 _HIGHEST_TOLL = 1e6  # In att per budget. Under a budget that nothing meets, the toll never settles.
 
 
@@ -23,6 +23,7 @@ class Ascent:
         problem = streets.problem
         self._cost_scale = problem.instance.spanning_cost or 1.0
         self._link_time = float(streets.time[0, streets.tails, streets.heads].mean())
+        self._dearest = float(problem.instance.cost[streets.tails, streets.heads].max())
         self._budget_toll, self._cost = 0.0, self._cost_scale
         self._price = np.full(len(streets.share), np.inf)
         self._seen = np.zeros(len(streets.share), bool)
@@ -87,7 +88,9 @@ class Ascent:
             -routes * best if best > -math.inf else 0.0,
             -self._budget_toll * loosen(self._goal.max_cost) if self._budget_toll else 0.0,
         ]
-        return self._goal.att_weight * (math.fsum(terms) - _ROUNDING * sum(map(abs, terms)))
+        # Earnings and tolls may cancel within `best`, so its size understates its rounding.
+        size = sum(map(abs, terms)) + streets.most_free * (terms[1] + self.toll * self._dearest)
+        return self._goal.att_weight * (math.fsum(terms) - _ROUNDING * size)
 
     def _routes(self, mix: Mix) -> float:
         """The optional routes run if they earn anything, softened like the choice of route."""

@@ -35,6 +35,29 @@ def ride_on(so_far: Floats, shortest: Floats, times: Floats) -> None:
                 times[to] = min(times[to], reached + shortest[via, to])
 
 
+@kernel
+def add_link(tails: Indices, heads: Indices, time: Floats, before: Floats, after: Floats) -> None:
+    """Lower the times in `after`, by [to, from], to those in `before` with one more link."""
+    for arc in range(len(tails)):
+        here, there, hop = before[tails[arc]], after[heads[arc]], time[tails[arc], heads[arc]]
+        for origin in range(len(here)):
+            there[origin] = min(there[origin], here[origin] + hop)
+
+
+def _quickest_rides(streets: Streets, stop: Stop) -> Floats:
+    """The least time between each two stops on one route of at most `max_stops` stops."""
+    if streets.problem.max_stops == streets.size:
+        return streets.shortest[0]
+    times = np.where(np.eye(streets.size, dtype=bool), 0, np.inf)
+    for _ in range(streets.problem.max_stops - 1):
+        heed(stop)
+        before = times.copy()
+        add_link(streets.tails, streets.heads, streets.time[0], before, times)
+        if np.array_equal(before, times):
+            break
+    return times.T
+
+
 class Ceilings:
     """Journeys go unseen if they have a transfer, ride a kept route, or ride a forgotten path."""
 
@@ -45,7 +68,7 @@ class Ceilings:
         count_links(streets.first_arc, streets.heads, links, np.empty(streets.size, np.intp))
         longest_ride = max([problem.max_stops, *map(len, streets.kept)]) - 1
         transfers = np.maximum((links.ravel() - 1) // longest_ride, 1)
-        self._never_ridden = (links >= problem.max_stops) | (links == 0)
+        self._quickest_rides: Floats | None = None
         unserved = problem.penalty * transfers
         unserved[streets.calls] = _NO_CALL * problem.att_floor
         self.without_routes = np.minimum(unserved, streets.kept_delay)
@@ -53,11 +76,15 @@ class Ceilings:
     def given(self, forgotten: Floats, stop: Stop) -> Floats:
         """The ceilings by pair, for a memory that forgets these paths."""
         streets, ceilings = self._streets, self.without_routes.copy()
-        for so_far, shortest, pair in zip(forgotten, streets.shortest, streets.pair, strict=True):
+        if self._quickest_rides is None:
+            self._quickest_rides = streets.by_side(_quickest_rides(streets, stop))
+        sides = forgotten, streets.shortest, streets.pair, self._quickest_rides
+        for so_far, shortest, pair, quickest in zip(*sides, strict=True):
             times = np.full(so_far.shape, np.inf)
             for origin in range(streets.size):
                 heed(stop)
                 ride_on(so_far[origin], shortest, times[origin])
-            times[self._never_ridden] = np.inf
+            np.maximum(times, quickest, out=times)
+            np.fill_diagonal(times, np.inf)
             np.minimum.at(ceilings, pair.ravel(), np.maximum(times - shortest, 0).ravel())
         return ceilings

@@ -4,18 +4,17 @@ import numpy as np
 
 from utrp_mip.relaxation.streets import Streets
 
-_SAMPLE = 6000  # Extensions tried per length.
+_SAMPLE = 8000  # Extensions tried per length.
 _LONGEST = 64  # No memory that fits reaches much further back on a network with many paths.
 _TIE = 1e-9  # Relative to the journey times. Detours this close count as equal.
 
 
 class Census:
-    """Grows a weighted sample of paths stop by stop, favouring the nearly shortest."""
+    """Grows a weighted sample of paths stop by stop, favouring the nearly shortest ones."""
 
     def __init__(self, streets: Streets) -> None:
         random = np.random.default_rng(0)
         self._tie = _TIE * streets.problem.att_floor
-        link_time = streets.time[0, streets.tails, streets.heads].mean()
         paths = np.arange(streets.size)[:, None]
         clock, weight = np.zeros((streets.sides, streets.size)), np.ones(streets.size)
         detours, weights = [], []
@@ -30,10 +29,14 @@ class Census:
             detours.append(detour)
             weights.append(weight := weight[owner])
 
-            interest = weight / (1 + detour / link_time) ** 12
+            # Small detours are rare, so each order of magnitude of the count gets as many draws.
+            order = detour.argsort()
+            ranks = np.searchsorted(detour[order], detour + self._tie) - 1
+            interest = weight / weight[order].cumsum()[ranks]
             chance = np.minimum(interest / interest.sum() * _SAMPLE / streets.degree.mean(), 1)
-            drawn = (random.random(len(chance)) < chance) | (len(chance) < _SAMPLE / 4)
-            chance[:] = 1 if drawn.all() else chance
+            # Evenly spaced draws along the order vary far less than independent ones.
+            marks = np.floor(random.random() + np.append(0, chance[order].cumsum()))
+            drawn = order[np.diff(marks) > 0]
             paths = np.column_stack([paths[owner[drawn]], head[drawn]])
             clock, weight = clock[:, drawn], weight[drawn] / chance[drawn]
         order = np.concatenate(detours).argsort()
@@ -45,8 +48,16 @@ class Census:
         beyond = np.searchsorted(self._counts, states)
         if beyond == len(self._counts):
             return np.inf
-        return max(float(self._detours[beyond]) - self._tie, self._tie)
+        return self.just_under(float(self._detours[beyond]))
+
+    def just_under(self, detour: float) -> float:
+        """The tolerance that leaves out this detour, whatever the rounding, unless it is 0."""
+        return max(detour - self._tie, self._tie)
+
+    def is_least(self, tolerance: float) -> bool:
+        """Whether only the shortest paths are within this tolerance."""
+        return tolerance <= self._tie
 
     def paths(self, tolerance: float) -> float:
         """About how many paths have a detour below `tolerance`."""
-        return float(self._counts[max(np.searchsorted(self._detours, tolerance) - 1, 0)])
+        return float(self._counts[max(int(np.searchsorted(self._detours, tolerance)) - 1, 0)])

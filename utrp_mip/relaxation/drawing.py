@@ -3,7 +3,6 @@
 from collections import deque
 
 import numpy as np
-from numpy.typing import NDArray
 
 from heuristics.dice import Dice, uniform
 from instances.jit import helper, kernel
@@ -39,12 +38,12 @@ def walk(
     going: Floats,
     pool: Indices,
     odds: Floats,
-    visitor: NDArray[np.intp],
+    visitor: Indices,
     dice: Dice,
 ) -> None:
     """Continue each route from its first stop. Unlike the mix, it never calls anywhere twice."""
     for number in range(len(pool)):
-        stop, state = pool[number, 0], 0
+        stop, state = pool[number, 0], np.int64(0)
         for used in range(1, pool.shape[1] - 1):
             visitor[stop] = number
             first = memory.first_arc[stop]

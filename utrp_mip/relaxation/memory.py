@@ -52,7 +52,9 @@ def remember(streets: Streets, tolerance: float, most: int, stop: Stop) -> tuple
     leaves the set by its last stop.
     """
     stops, cost = np.arange(streets.size), streets.problem.instance.cost
-    levels = [_Level(stops, stops, stops, stops * 0.0, np.zeros((streets.sides, streets.size)))]
+    levels = [
+        _Level(stops, stops, stops, np.zeros(streets.size), np.zeros((streets.sides, streets.size)))
+    ]
     moves: list[Indices] = []
     forgotten = np.full(streets.time.shape, np.inf)
     begun, count, row = 0, streets.size, stops
@@ -67,6 +69,7 @@ def remember(streets: Streets, tolerance: float, most: int, stop: Stop) -> tuple
             new = np.flatnonzero(near & (move >= begun))[: max(most - count, 0)]
         else:
             move, new = head.copy(), arc
+        heed(stop)
         lost = move != head
         lost[new] = False
         for side in range(streets.sides):
@@ -87,11 +90,12 @@ def remember(streets: Streets, tolerance: float, most: int, stop: Stop) -> tuple
 def _grouped(streets: Streets, levels: list[_Level], moves: list[Indices], stop: Stop) -> Memory:
     """Renumber by last stop, so that the moves along one arc touch only two small groups."""
     sizes = np.zeros((streets.problem.max_stops + 1, streets.size), np.intp)
-    number = []
+    number, so_far = [], np.zeros(streets.size, np.intp)
     for stops, level in enumerate(levels, 1):
         heed(stop)
         sizes[stops] = np.bincount(level.last, minlength=streets.size)
-        number.append(sizes[:stops].sum(axis=0)[level.last] + _ranks(level.last, sizes[stops]))
+        number.append(so_far[level.last] + _ranks(level.last, sizes[stops]))
+        so_far += sizes[stops]
     within, numbers = sizes.cumsum(axis=0), np.concatenate(number)
     first_move = np.append(0, within[-1, streets.tails].cumsum())
     memory = Memory(

@@ -16,7 +16,8 @@ from instances.goal import Goal
 from instances.network import Routes
 from instances.problem import Problem
 from utrp_mip.bounds import Fact
-from utrp_mip.relaxation.lagrangian import Lagrangian, fits
+from utrp_mip.relaxation.lagrangian import Lagrangian
+from utrp_mip.relaxation.sizing import fits
 from utrp_mip.relaxation.streets import Streets
 
 Kind: TypeAlias = Literal["auto", "arc", "lagrangian"]

@@ -12,7 +12,7 @@ from instances.network import Floats, Routes
 from utrp_mip.relaxation.streets import Indices, Streets
 
 _CHOICES = 150  # Routes looked at for each place in a set.
-_MOST_WORK = 1e7  # Pairs of stops looked at to fill a set once, which keeps that short at any size.
+_MOST_WORK = 3e6  # Pairs of stops looked at to fill a set once, which keeps that short at any size.
 _PASSES = 6
 _REPLACED = 0.3  # The share of a set that each further pass chooses anew.
 

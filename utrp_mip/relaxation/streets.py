@@ -33,9 +33,9 @@ class Streets:
         merged = problem.symmetric and not rules.one_way
         self.sides = 1 if merged or rules.one_way else 2
         pair = np.arange(self.size**2, dtype=np.int32).reshape(self.size, self.size)
-        self.pair = self._by_side(np.minimum(pair, pair.T) if merged else pair)
-        self.time = self._by_side(instance.time)
-        self.shortest = self._by_side(instance.shortest_times)
+        self.pair = self.by_side(np.minimum(pair, pair.T) if merged else pair)
+        self.time = self.by_side(instance.time)
+        self.shortest = self.by_side(instance.shortest_times)
         demand = np.triu(instance.demand + instance.demand.T) if merged else instance.demand
         self.share = demand.ravel() / demand.sum()
         self.calls = pair.diagonal()
@@ -63,7 +63,8 @@ class Streets:
             owner
         ]
 
-    def _by_side(self, matrix: NDArray) -> NDArray:
+    def by_side(self, matrix: NDArray) -> NDArray:
+        """A matrix by [from, to], indexed by [side, first stop, last stop]."""
         return np.array([matrix, matrix.T][: self.sides], order="C")
 
     def _rides(self, route: Route) -> tuple[NDArray[np.int32], Floats]:
