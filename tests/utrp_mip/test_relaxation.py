@@ -99,3 +99,8 @@ def test_what_cannot_be_done_is_refused():
         run(problem, Goal(), Stop(), kind="arc")
     with pytest.raises(InputError, match="no relaxation 'simplex'"):
         run(problem, Goal(), Stop(), kind="simplex")
+
+
+def test_a_run_without_limits_ends_though_nothing_meets_the_goal():
+    problem = Problem(random_network(0, stops=7), Rules(routes=1, max_stops=3))
+    check_seeds(problem, run(problem, Goal(max_cost=1), Stop(), kind="lagrangian")[0])

@@ -28,6 +28,7 @@ _STEPS_PER_BOUND = 15
 _RATES, _HEATS = (0.16, 0.006), (0.05, 0.0015)
 _WARM_START = 0.15  # The part of the cooling that rounds after the first leave out.
 _SETTLED = 2e-5  # Relative. A round that gains less ends the run.
+_FINEST = 16  # A run also ends here, since under a goal that nothing meets the bound keeps rising.
 _FIRST_SHARE = 0.6  # Of the time or the steps, at most, for the first round.
 _SETS_SHARE, _SETS_SECONDS = 0.25, 2.0  # Left for putting the route sets together.
 
@@ -84,7 +85,7 @@ class _Run:
             if growth_pays and (states := sizing.larger(_STEPS, self._done)):
                 self._build(states)
                 fineness = 0
-            elif gain < _SETTLED and fineness > 2:
+            elif (gain < _SETTLED and fineness > 2) or fineness == _FINEST:
                 break
             fineness = 2 * fineness or 1
             self.ascent.begin(self.ascent.ceilings)
@@ -114,7 +115,7 @@ class _Run:
         self._done += len(seconds)
         self._sizing.timed(median(seconds))  # The first step may have had to load compiled code.
         scale = self._goal.att_weight * self._shared.streets.problem.att_floor
-        return (self._best - before) / scale
+        return (self._best - before) / max(self._best, scale)
 
     def _allowance(self, share: float, steps: int) -> tuple[int, Stop]:
         """The steps of a round, and the clock that may hurry it."""
