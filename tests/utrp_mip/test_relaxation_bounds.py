@@ -129,7 +129,8 @@ def test_no_route_earns_more_than_the_best_at_any_prices_under_the_ceilings(seed
         cost = sum(instance.cost[link] for link in pairwise(route))
         return gains.sum() / instance.demand.sum() + calls - toll * cost
 
-    ways = [way for route in all_routes(instance, rules) for way in (route, route[::-1])]
+    routes = map(tuple, all_routes(instance, rules))
+    ways = [list(way) for way in {way for route in routes for way in (route, route[::-1])}]
     true = np.array([earnings(way) for way in ways])
     pricing = Pricing(streets, memory, None, 1)
     best = pricing.best(price, toll, Stop())

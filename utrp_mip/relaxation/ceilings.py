@@ -46,7 +46,7 @@ def add_link(tails: Indices, heads: Indices, time: Floats, before: Floats, after
 
 def _quickest_rides(streets: Streets, stop: Stop) -> Floats:
     """The least time between each two stops on one route of at most `max_stops` stops."""
-    if streets.problem.max_stops == streets.size:
+    if streets.problem.max_stops >= streets.size:
         return streets.shortest[0]
     times = np.where(np.eye(streets.size, dtype=bool), 0, np.inf)
     for _ in range(streets.problem.max_stops - 1):
