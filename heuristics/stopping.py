@@ -61,3 +61,13 @@ class Stop:
         if self.reached(done):
             return 1.0
         return self.elapsed / self.seconds if self.iterations is None else done / self.iterations
+
+
+class Stopped(Exception):
+    """The stopping rule was reached in the middle of some work."""
+
+
+def heed(stop: Stop) -> None:
+    """Raise `Stopped` if time is up."""
+    if not stop.remaining:
+        raise Stopped

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from instances.breaches import broken_rules, kept_routes
+from instances.errors import InputError
 from instances.goal import Candidate, Goal, loosen
 from instances.network import Instance, Route
 from instances.rules import Rules
@@ -15,6 +16,7 @@ from instances.scoring import Scorer, longest_journey, operator_cost, route_tota
 from instances.steps import common_step
 
 RESOLUTION = 1e-7  # Relative. Where the data have no step, a proof tells values apart to this.
+_MOST_PENALTY = 1000
 
 Made = TypeVar("Made")
 
@@ -36,6 +38,11 @@ class Problem:
         self.longest_route = max([self.max_stops, *map(len, self.kept)])
         self.penalty = rules.transfer_penalty
         self.att_floor = instance.shortest_att
+        if self.penalty > (most := _MOST_PENALTY * self.att_floor):
+            raise InputError(
+                f"a transfer penalty above {most:.0f}, which is {_MOST_PENALTY} average journeys, "
+                "would drown the travel times in rounding; use a smaller one"
+            )
         self._per_thread: Any = threading.local()
         self._closers: list[Callable[[], None]] = []
 
@@ -113,8 +120,14 @@ class Problem:
             step = goal.att_weight * self.att_step
         elif not goal.att_weight:
             step = goal.cost_weight * self.cost_step
-        scale = goal.att_weight * self.att_floor + goal.cost_weight * (self.cost_floor or 1.0)
+        scale = goal.att_weight * self.att_floor + goal.cost_weight * self._cost_scale
         return max(0.99 * step, RESOLUTION * scale)
+
+    @cached_property
+    def _cost_scale(self) -> float:
+        """No operator cost lies between 0 and this."""
+        cost = self.instance.cost
+        return self.cost_floor or float(cost[cost > 0].min(initial=1.0))
 
     @cached_property
     def att_ceiling(self) -> float:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from instances.goal import Candidate, Goal, loosen
+from instances.goal import ROUNDING, Candidate, Goal, loosen
 from instances.problem import Problem
 
 
@@ -77,22 +77,31 @@ class Bounds:
 
     def cheaper_than(self, point: Candidate) -> Goal:
         """Least att among the route sets that cost less than `point`."""
-        return Goal(max_cost=point.cost - self.problem.margin(Goal(0, 1)))
+        less = max(self.problem.margin(Goal(0, 1)), 10 * ROUNDING * point.cost)
+        return Goal(max_cost=point.cost - less)
 
     def as_quick(self, point: Candidate) -> float:
         """A limit that lets through an att equal to the point's, and none that counts as worse."""
         return point.att + self.problem.margin(Goal()) / 200
 
+    def weighs_both(self, goal: Goal) -> bool:
+        """Whether a gain in either score shows in the goal's value, so no optimum is dominated."""
+        margin = self.problem.margin
+        gains = goal.att_weight * margin(Goal()), goal.cost_weight * margin(Goal(0, 1))
+        return min(gains) > margin(goal)
+
     def nothing_dominates(self, point: Candidate) -> bool:
         """Whether a point is proven to lie on the Pareto front."""
-        if self.proves(Goal(max_cost=point.cost), point) and (
+        within, as_quick = Goal(max_cost=point.cost), Goal(0, 1, max_att=point.att)
+        none_quicker = self.proves(within, point)
+        if none_quicker and (
             self.settles(self.cheaper_than(point), self.as_quick(point))
-            or self.proves(Goal(0, 1, max_att=point.att), point)
+            or self.proves(as_quick, point)
         ):
             return True
-        return any(  # Whatever dominated it would have a lower weighted sum.
-            goal.att_weight
-            and goal.cost_weight
+        return any(
+            goal.cost_weight
+            and self.weighs_both(goal)
             and goal.admits(point)
             and loosen(bound) >= self.limit(goal, point)
             for goal, bound in self.facts()

@@ -26,11 +26,17 @@ def route_sets_from(given: Any, instance: Instance) -> list[Routes]:
         sets = given.solutions
     elif isinstance(given, Solution):
         sets = [given]
-    elif isinstance(given, list | tuple) and all(isinstance(one, Solution) for one in given):
+    elif (
+        isinstance(given, list | tuple)
+        and given
+        and all(isinstance(one, Solution) for one in given)
+    ):
         sets = list(given)
     else:
         rows = lists(given)
-        nested = all(hasattr(x, "__len__") and not isinstance(x, str) for row in rows for x in row)
+        nested = any(rows) and all(
+            hasattr(x, "__len__") and not isinstance(x, str) for row in rows for x in row
+        )
         sets = rows if nested else [rows]
     if not sets:
         raise InputError("the route sets given are empty")

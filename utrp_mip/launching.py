@@ -55,15 +55,18 @@ def launch(
             run.bounds.add(Fact(goal or Goal(), math.inf))
             return
         problem.scorer.journeys([])  # Compiled now, so that summing up never waits for that.
-        if saved:
-            resume(run, saved)
-        run.started = True
         take_starts(run, starts)
         method(run)
 
     stop = Stop(seconds_left(options.seconds), options.iterations)
     workers = workers_for(problem, options)
     run = Run(problem, goal, options, stop, workers, Archive(problem), Bounds(problem))
+    if saved:  # Not under the time limit, which must not cost what was already found.
+        try:
+            resume(run, saved)
+        except BaseException:
+            workers.close()
+            raise
     run.command = command or ("solve" if goal else "pareto")
     result = supervise(run, work)
     if today is None or not result.solutions:

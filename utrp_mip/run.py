@@ -28,7 +28,6 @@ class Run:
     command: str = "solve"
     method: str = "auto"  # The one in use.
     engine: EngineChoice | None = None
-    started: bool = False  # Until then, the run may hold less than its checkpoint does.
     stage: str = "starting"
     finish_estimate: float | None = None  # On the clock of `stop`.
     notes: list[str] = field(default_factory=list)

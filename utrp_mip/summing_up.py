@@ -15,7 +15,6 @@ from instances.problem import Problem
 from instances.rules import Rules
 from instances.solution import Solution, score
 from utrp_mip.exact.front import corners
-from utrp_mip.exact.optimum import ties_are_settled
 from utrp_mip.result import Result, finite
 from utrp_mip.run import Run
 from utrp_mip.subsets import distinct, spread, supported
@@ -36,7 +35,7 @@ _RECORDED_OPTIONS = (
 def sum_up(run: Run, seconds: float, *, interrupted: bool = False) -> Result:
     """The result so far. It is valid at any moment of a run."""
     problem, options = run.problem, run.options
-    found = _optimum(run, run.goal) if run.goal else _front(run)
+    found = _optimum(run, run.goal, run.archive.best(run.goal)) if run.goal else _front(run)
     if run.command == "bound" and found["status"] != "optimal":
         found = _with_seeds(run, found)
     found["notes"] = [*run.notes, *found.get("notes", ())]
@@ -87,10 +86,9 @@ def sum_up_scores(
     )
 
 
-def _optimum(run: Run, goal: Goal) -> dict[str, Any]:
+def _optimum(run: Run, goal: Goal, best: Candidate | None) -> dict[str, Any]:
     bounds = run.bounds
-    floor = bounds.floor(goal)  # Read before the archive, which is never behind it.
-    proven = bounds.proves(goal, best := run.archive.best(goal))
+    floor, proven = bounds.floor(goal), bounds.proves(goal, best)
     within = {"max_att": goal.max_att, "max_cost": goal.max_cost}
     found: dict[str, Any] = {"goal": describe(goal), "solutions": []}
     if best is None and proven:
@@ -108,7 +106,7 @@ def _optimum(run: Run, goal: Goal) -> dict[str, Any]:
         found["att_bound"] = best.att
     if proven and not goal.att_weight:
         found["operator_cost_bound"] = best.cost
-    if proven and not ties_are_settled(run, goal):
+    if proven and not (bounds.weighs_both(goal) or bounds.nothing_dominates(best)):
         other = "att" if goal.cost_weight else "operator cost"
         found["notes"] = [f"the optimum is proven, but not that no tie has a lower {other}"]
     status = "optimal" if proven else "feasible"
@@ -132,7 +130,7 @@ def _front(run: Run) -> dict[str, Any]:
     bounds, options = run.bounds, run.options
     points = run.archive.candidates()
     if not points:
-        return _optimum(run, Goal()) | {"goal": None}
+        return _optimum(run, Goal(), None) | {"goal": None}
     complete = all(bounds.settles(*corner) for corner in corners(bounds, points))
     shown = every = distinct(run.problem, points)
     notes = []

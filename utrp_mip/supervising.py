@@ -30,13 +30,13 @@ def supervise(run: Run, method: Callable[[Run], None]) -> Result:
     def tick() -> None:
         nonlocal checkpoint_due
         report()
-        if run.options.checkpoint and run.started and (now := time.monotonic()) > checkpoint_due:
+        if run.options.checkpoint and (now := time.monotonic()) > checkpoint_due:
             _save_checkpoint(run, sum_up(run, now - began))
             least, most = _CHECKPOINT_SECONDS
             checkpoint_due = now + min(max(30 * (time.monotonic() - now), least), most)
 
     with reporting(run) as report:
-        interrupt = watch(work, run.stop, run.workers, tick)
+        interrupt = watch(work, run.stop, run.workers, tick, lambda: not len(run.archive))
     try:
         result = sum_up(run, time.monotonic() - began, interrupted=bool(interrupt))
     except KeyboardInterrupt as late:  # The work is over, so a signal now must not cost it.
@@ -46,7 +46,7 @@ def supervise(run: Run, method: Callable[[Run], None]) -> Result:
 
 
 def _save_checkpoint(run: Run, result: Result) -> None:
-    if run.options.checkpoint and run.started:
+    if run.options.checkpoint:
         try:
             result.save(run.options.checkpoint)
         except InputError as error:  # A full disk is no reason to give up the run.

@@ -23,6 +23,7 @@ def watch(
     stop: Stop,
     workers: Workers,
     tick: Callable[[], object] = lambda: None,
+    empty_handed: Callable[[], bool] = lambda: False,
 ) -> KeyboardInterrupt | None:
     """Wait for `work` to end or `stop` to be reached; end the workers. Return any interrupt."""
     outcome: Future[object] = Future()
@@ -38,6 +39,9 @@ def watch(
             threading.Thread(target=report, daemon=True).start()
             while not (wait([outcome], _TICK).done or stop.reached()):
                 tick()
+            if empty_handed():
+                stop.cancel()
+                wait([outcome], GRACE)  # A late answer is better than none.
         finally:
             stop.cancel()
             workers.cancel()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.annealing.chains import Chain
-from heuristics.annealing.cooling import COLD, HOT, cool, share
+from heuristics.annealing.cooling import calls_of, cool, expected_moves, share
 from heuristics.construction import make_up
 from heuristics.dice import Dice, new_dice
 from heuristics.search import Search
@@ -11,25 +11,33 @@ from heuristics.stopping import Stop
 from instances.goal import Goal
 
 _CHEAPEST = Goal(att_weight=0, cost_weight=1)
+_ENOUGH = 200
+_MOST_WAVES = 32
 
 
 def anneal(search: Search) -> None:
     """Run the default search. Its iterations are moves tried, over all chains."""
     rng = np.random.default_rng(search.seed)
-    count = max(search.workers.count, 2)
+    if not (chains := _chains(search, max(search.workers.count, 2), rng)):
+        return
+    if (goal := search.goal) is None:
+        _trace_front(search, chains, rng)
+        return
+
+    # Past a point, more chains do more good than slower cooling. Small problems reach it soon.
+    enough = max(calls_of(chains[0]) ** 4 / _ENOUGH, 2000)
+    waves = int(expected_moves(search, chains[0], search.stop) / enough / len(chains))
+    if waves > 1:
+        chains = _chains(search, len(chains) * min(waves, _MOST_WAVES), rng)
+    cool(search, chains, [goal] * len(chains), share(search.stop, 1 if goal.att_weight else 0.8))
+    if not goal.att_weight and (best := search.archive.best(goal)):
+        _improve_at(search, [best.cost] * search.workers.count, share(search.stop, 0.2), rng)
+
+
+def _chains(search: Search, count: int, rng: np.random.Generator) -> list[Chain]:
     entries = make_up(search.problem, search.starts, count, _dice(rng), search.stop)
     search.archive.merge(entries)
-    chains = [Chain.at(entry, _dice(rng)) for entry in entries]
-    if not chains:
-        return
-    if search.goal is None:
-        _trace_front(search, chains, rng)
-    elif search.goal.att_weight:
-        cool(search, chains, [search.goal] * len(chains), share(search.stop, 1))
-    else:
-        cool(search, chains, [search.goal] * len(chains), share(search.stop, 0.8))
-        if best := search.archive.best(search.goal):
-            _improve_at(search, [best.cost] * len(chains), share(search.stop, 0.2), rng)
+    return [Chain.at(entry, _dice(rng)) for entry in entries]
 
 
 def _trace_front(search: Search, chains: list[Chain], rng: np.random.Generator) -> None:
@@ -47,7 +55,7 @@ def _improve_at(search: Search, budgets: list[float], stop: Stop, rng: np.random
     cost, _ = search.archive.points()
     nearest = np.maximum(cost.searchsorted(budgets, side="right") - 1, 0)
     chains = [Chain.at(search.archive.entry(index), _dice(rng)) for index in nearest]
-    cool(search, chains, [Goal(max_cost=budget) for budget in budgets], stop, (HOT, COLD))
+    cool(search, chains, [Goal(max_cost=budget) for budget in budgets], stop)
 
 
 def _dice(rng: np.random.Generator) -> Dice:

@@ -83,9 +83,9 @@ def run_leg(
     fall = leg.final_heat / leg.heat
     while not stop.reached(done):
         archive.make_room(64)
-        heat = leg.heat * fall ** stop.progress(done)
+        heat = float(leg.heat * fall ** stop.progress(done))
         moves = batch if leg.moves is None else min(batch, leg.moves - done)
-        cooling = 1.0 if leg.moves is None else fall ** (1 / leg.moves)
+        cooling = 1.0 if leg.moves is None else float(fall ** (1 / leg.moves))
         done += walk(bench, tables, archive.shelf, *chain, aim, heat, cooling, moves)
     return Arrival(chain, archive.finds(), done)
 

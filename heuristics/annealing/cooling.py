@@ -1,17 +1,27 @@
 """Cooling a group of chains side by side, sharing what they find about once a second."""
 
+import time
 from collections.abc import Sequence
 from math import ceil
 
+import numpy as np
+
+from heuristics.aim import aim_of, excess
 from heuristics.annealing.chains import Chain, Leg, run_leg
 from heuristics.search import Search
 from heuristics.stopping import Stop
-from instances.goal import Goal
+from instances.goal import Candidate, Goal
+from instances.plans import SIZE
+from instances.sweep import att_of
 
-HOT, COLD = 2.5, 0.1  # In grains: see `metropolis.grains`.
+HOT, COLD = 6.5, 0.8  # In grains: see `metropolis.grains`.
 
 _LEG_SECONDS = 1.0
 _LEG_MOVES = 250_000
+_FEWEST_LEGS_OF_RIVALS = 12
+_QUENCH = 0.04  # The last share of a run, in which it cools to a quarter of `COLD`.
+_AMPLE_MOVES = 2000  # Per call of a route. With fewer, a chain could not recover from full heat.
+_MOVE_SECONDS, _SCORED = 1e-6, 0.1  # Roughly: a move's own time, and the share that is scored.
 
 
 def share(stop: Stop, part: float) -> Stop:
@@ -21,24 +31,42 @@ def share(stop: Stop, part: float) -> Stop:
     return stop.within(iterations=max(round(part * stop.iterations), 1))
 
 
+def expected_moves(search: Search, chain: Chain, stop: Stop) -> float:
+    """About how many moves all workers will make before `stop`."""
+    if stop.iterations is not None:
+        return stop.iterations
+    tables, began = search.problem.scorer.tables, time.thread_time()
+    att_of(tables, chain.plan)
+    scoring = time.thread_time() - began
+    return search.workers.count * stop.remaining / (_MOVE_SECONDS + _SCORED * scoring)
+
+
+def calls_of(chain: Chain) -> int:
+    """How many calls the routes make in all: the size of the problem, to a search."""
+    return int(chain.plan[:, SIZE].sum())
+
+
 def cool(
-    search: Search,
-    chains: Sequence[Chain],
-    goals: Sequence[Goal],
-    stop: Stop,
-    heats: tuple[float, float] = (HOT, COLD),
-) -> list[Chain]:
-    """Anneal each chain towards its goal. Together they use up `stop`, which counts moves."""
-    waves = ceil(len(chains) / search.workers.count)
-    first, last = heats
+    search: Search, chains: Sequence[Chain], goals: Sequence[Goal], stop: Stop, hot: float = HOT
+) -> None:
+    """Anneal each chain towards its goal. Together they use up `stop`, which counts moves.
+
+    Chains that all have one goal are rivals: after each leg, the worst make way for the best.
+    """
+    waves, rivals = ceil(len(chains) / search.workers.count), len(set(goals)) == 1
     if stop.iterations is None:
         legs = ceil(stop.seconds / waves / _LEG_SECONDS)
     else:
         legs = ceil(stop.iterations / len(chains) / _LEG_MOVES)
+    legs = max(legs, _FEWEST_LEGS_OF_RIVALS if rivals else 1)
+    moves_per_call = expected_moves(search, chains[0], stop) / len(chains) / calls_of(chains[0])
+    hot = COLD + (hot - COLD) * min(moves_per_call / _AMPLE_MOVES, 1) ** 0.5
+    shares, heats = [0, 1 - _QUENCH, 1], np.log([hot, COLD, COLD / 4])
+
     for number in range(legs):
         if stop.reached():
             break
-        heat, final_heat = (first * (last / first) ** (n / legs) for n in (number, number + 1))
+        heat, final_heat = np.exp(np.interp([number / legs, (number + 1) / legs], shares, heats))
         seconds, moves = stop.remaining / (legs - number) / waves, None
         if stop.iterations is not None:
             seconds, moves = stop.remaining, ceil(stop.iterations / len(chains) / legs)
@@ -47,8 +75,24 @@ def cool(
             (chain, Leg(goal, heat, final_heat, seconds, moves), known)
             for chain, goal in zip(chains, goals, strict=True)
         ]
-        arrivals = search.workers.map(run_leg, stop, tasks)
-        for arrival in arrivals:
+        futures = [search.workers.submit(run_leg, stop, *task) for task in tasks]
+        chains = []
+        for future in futures:
+            arrival = future.result()
             search.archive.merge(arrival.finds)
-        chains = [arrival.chain for arrival in arrivals]
-    return list(chains)
+            chains.append(arrival.chain)
+        if rivals:
+            chains = _survivors(search, chains, goals[0])
+
+
+def _survivors(search: Search, chains: list[Chain], goal: Goal) -> list[Chain]:
+    """The worst eighth, at least one, move to where the best are. They keep their own dice."""
+    aim = aim_of(search.problem, goal)
+    ranked = sorted(
+        chains, key=lambda c: (excess(aim, c.att, c.cost), goal.value(Candidate((), c.att, c.cost)))
+    )
+    count = ceil((len(ranked) - 1) / 8)
+    kept, dropped = ranked[: len(ranked) - count], ranked[len(ranked) - count :]
+    return kept + [
+        best._replace(dice=worst.dice) for best, worst in zip(kept, dropped, strict=False)
+    ]

@@ -24,10 +24,10 @@ _MOVES_PER_LEVEL = 128  # Between changes of temperature and fines.
 _FADING = 0.999  # Per level.
 _FINE_STEP = 1.02
 _FINE_RANGE = 1e6
-_COST_GRAIN = 0.15  # Costs change by less per move than by a whole link's worth.
+_COST_GRAIN = 0.07  # Costs change by less per move than by a whole link's worth.
 _AUDITED = 1 / 128  # The share of moves that are scored although the forecast rejects them.
 _MISSED = 0.1  # The share of acceptable moves that the forecast may lose.
-_LEARNING_RATE = 0.002
+_LEARNING_RATE = 0.01
 
 STATE = np.dtype(
     [
@@ -112,11 +112,14 @@ def draw_kind(state: Any, dice: Dice) -> int:
 
 @helper
 def grains(aim: Aim, state: Any, plan: Plan) -> Any:
-    """The att, and the energy, that one stop of one route accounts for: a small move's scale."""
+    """The att, and the energy, that one stop of one route accounts for: a small move's scale.
+
+    The more routes there are, the more of what one gives up is made good by the others.
+    """
     calls = 0
     for r in range(len(plan)):
         calls += plan[r, SIZE]
-    att = max(state.att - aim.att_floor, 0.0) / calls
+    att = max(state.att - aim.att_floor, 0.0) / calls / np.sqrt(len(plan))
     cost = _COST_GRAIN * state.cost / calls
     return att, (aim.att_weight + state.att_fine / 2) * att + (
         aim.cost_weight + state.cost_fine / 2

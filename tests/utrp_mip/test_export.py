@@ -144,7 +144,7 @@ def test_choosing_from_a_front(tmp_path):
         (result_of(), "a.zip", {"start_date": "1/2/2030"}, "start date"),
         (result_of(), "a.zip", {"end_date": "2001-01-01"}, "before the start"),
         (result_of(), "absent/a.zip", {}, "cannot write"),
-        (result_of(instance=None), "a.csv", {}, "does not hold its network"),
+        (result_of(instance=None), "a.csv", {}, "built in memory"),
         (result_of(instance=replace(TOWN, geographic=False)), "a.zip", {}, "real longitudes"),
         (result_of(instance=replace(TOWN, coordinates=None)), "a.geojson", {}, "real longitudes"),
         (result_of(route_set([LABELS[2:]])), "a.zip", {}, "no link"),

@@ -129,3 +129,24 @@ def test_the_command_saves_a_table_and_a_picture(tmp_path, two_routes):
         atts = [float(row["att"]) for row in csv.DictReader(file)]
     assert atts == two_routes.to_frame()["att"].tolist()
     assert (tmp_path / "front.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("costs", "last_trips", "options", "count"),
+    [
+        ((0, 0, 1e6 / 3), 1, {}, 2),
+        ((1e-9, 1e-9, 3), 1, {}, 2),
+        ((0, 0, 1e-8), 1, {}, 2),
+        ((1, 1, 3), 1e-10, {"sweep": "weighted"}, 1),
+    ],
+)
+def test_extreme_magnitudes(costs, last_trips, options, count):
+    def triangle(a, b, c):
+        return [[0, a, c], [0, 0, b], [0, 0, 0]]
+
+    instance = utrp.Instance.from_arrays(
+        triangle(1, 1, 1), triangle(1, 1, last_trips), cost=triangle(*costs)
+    )
+    result = utrp.pareto(instance, utrp.Rules((1, 3)), method="exact", **options)
+    assert len(result.solutions) == count
+    assert all(solution.proven for solution in result.solutions)

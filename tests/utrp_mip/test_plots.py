@@ -62,7 +62,7 @@ def test_labels_stay_text_and_modelled_demand_is_named(tmp_path):
         (result_of, {}, "nothing to plot"),
         (front, {"kind": "map"}, "routes or front"),
         (front, {"solution": 3}, "index from 0 to 2"),
-        (lambda: replace(result_of(QUICK), instance=None), {}, "needs the result's network"),
+        (lambda: replace(result_of(QUICK), instance=None, network={}), {}, "built in memory"),
     ],
 )
 def test_what_cannot_be_drawn_is_refused(result, choices, words):

@@ -125,3 +125,16 @@ def test_a_saved_result_opens_whole(tmp_path):
     result.save(tmp_path / "result.json")
     assert utrp.Result.load(tmp_path / "result.json") == result
     assert json.loads((tmp_path / "result.json").read_text())["format_version"] == 1
+
+
+@pytest.mark.parametrize("weights", [(1, 1e6), (1e-6, 1), (1, 1e-12)])
+def test_lopsided_weights_give_no_dominated_answer(weights):
+    result = utrp.solve(MANDL, utrp.Rules(6, max_stops=8), weights=weights)
+    point = (63, 13.480411) if weights[1] >= 1 else (212, 10.179833)
+    assert (result.status, result.notes) == ("optimal", [])
+    assert (result.best.operator_cost, result.best.att) == pytest.approx(point)
+
+
+def test_a_penalty_that_would_drown_the_times_is_refused():
+    with pytest.raises(utrp.InputError, match="transfer penalty above 10006"):
+        utrp.solve(MANDL, utrp.Rules(4, transfer_penalty=1e9))

@@ -18,7 +18,7 @@ from utrp_mip.bounds import Bounds
 from utrp_mip.exact.optimum import record
 from utrp_mip.exact.questions import Reply, put_question
 from utrp_mip.run import Run
-from utrp_mip.subsets import spread, supported
+from utrp_mip.subsets import distinct, spread, supported
 
 
 class Question(NamedTuple):
@@ -52,14 +52,17 @@ def _dominators(bounds: Bounds, point: Candidate) -> Iterator[Question]:
 def _questions(run: Run) -> Iterator[Question]:
     """All that the sweep must settle, if the archive stays as it is."""
     bounds, points, count = run.bounds, run.archive.candidates(), run.options.points
+    apart = distinct(run.problem, points)
     if run.options.sweep == "weighted":
-        yield from _ends(bounds, points)
-        for cheap, quick in pairwise(supported(points)):
+        yield from _ends(bounds, apart)
+        for cheap, quick in pairwise(supported(apart)):
             goal = Goal(1.0, (cheap.att - quick.att) / (quick.cost - cheap.cost))
             yield Question(goal, bounds.limit(goal, cheap))
-    elif count and count < len(points):
-        yield from _ends(bounds, points)
-        for point in spread(points, count):
+            if not bounds.weighs_both(goal):
+                yield from _dominators(bounds, quick)
+    elif count and count < len(apart):
+        yield from _ends(bounds, apart)
+        for point in spread(apart, count):
             yield from _dominators(bounds, point)
     else:
         yield from corners(bounds, points)
@@ -87,15 +90,16 @@ def open_questions(run: Run) -> list[Question]:
 def prove_front(run: Run, stop: Stop) -> bool:
     """Settle the sweep's questions on all workers. Say whether none is left."""
     running: dict[Future[Reply], Question] = {}
+    closed: set[Question] = set()  # Asking again would give the same answer.
     tries: Counter[Question] = Counter()
     while True:
-        waiting = [q for q in open_questions(run) if q not in running.values()]
+        waiting = [q for q in open_questions(run) if q not in running.values() and q not in closed]
         waiting.sort(key=tries.__getitem__)
         unsettled = len(waiting) + len(running)
         while waiting and len(running) < run.workers.count and not stop.reached():
             question = waiting.pop(0)
             # A hard question must not starve the rest: it is put off, then given longer.
-            share = min(run.workers.count / unsettled, 1.0) * 2 * 4 ** tries[question]
+            share = min(run.workers.count / unsettled, 1.0) * 2 * 4 ** min(tries[question], 20)
             allowed = stop.within(max(share * stop.remaining, 1.0))
             running[run.workers.submit(put_question, allowed, run.engine, *question)] = question
             tries[question] += 1
@@ -104,5 +108,7 @@ def prove_front(run: Run, stop: Stop) -> bool:
         if answered := tries.total() - len(running):
             run.finish_estimate = run.stop.elapsed + stop.elapsed * unsettled / answered
         for future in wait(running, return_when=FIRST_COMPLETED).done:
-            del running[future]
-            record(run, future.result())
+            question, reply = running.pop(future), future.result()
+            record(run, reply)
+            if reply.complete:
+                closed.add(question)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, Stopped, heed
 from instances.errors import InputError
 from instances.goal import Candidate, Goal, loosen
 from instances.problem import Problem
@@ -17,7 +17,7 @@ from utrp_mip.exact.engine import Answer
 from utrp_mip.exact.mip_fixing import dual_bound, fix, inherit
 from utrp_mip.exact.mip_question import Question
 from utrp_mip.exact.mip_relaxation import Relaxation
-from utrp_mip.models.building import Model, Pair, Stopped, heed, pyomo_turn
+from utrp_mip.models.building import Model, Pair, pyomo_turn
 from utrp_mip.models.changes import Changes, changes_to
 from utrp_mip.models.live import formulate, origin
 from utrp_mip.solvers.process import SolverProcess

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.repn import generate_standard_repn
 
-from heuristics.stopping import Stop
-from utrp_mip.models.building import heed
+from heuristics.stopping import Stop, heed
 from utrp_mip.models.live import domain_of
 from utrp_mip.solvers.program import Indices, Rows, Vector
 

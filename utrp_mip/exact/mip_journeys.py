@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, heed
 from instances.goal import loosen
 from instances.network import Routes
 from instances.problem import Problem
 from utrp_mip.exact.mip_columns import Columns, Terms
-from utrp_mip.models.building import Model, Pair, heed, pyomo_turn
+from utrp_mip.models.building import Model, Pair, pyomo_turn
 from utrp_mip.models.formulation import Formulation
 from utrp_mip.models.live import new_passengers, shares
 from utrp_mip.solvers.program import Rows, Vector

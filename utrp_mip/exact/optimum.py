@@ -29,22 +29,21 @@ def minimise(run: Run, goal: Goal, stop: Stop) -> bool:
 
 
 def prove_optimum(run: Run, goal: Goal, stop: Stop) -> bool:
-    """Minimise the goal, then the objective that it leaves out. Say whether both are done."""
+    """Minimise the goal, then settle ties on the other score. Say whether both are done."""
     if not minimise(run, goal, stop):
         return False
     best = run.archive.best(goal)
-    if best is None or (goal.att_weight and goal.cost_weight):
-        return True  # With both weights above 0, an optimum cannot be dominated.
+    if best is None or run.bounds.weighs_both(goal):
+        return True
     if goal.cost_weight:
-        return minimise(run, Goal(max_cost=best.cost), stop)
+        if not minimise(run, Goal(max_cost=best.cost), stop):
+            return False
+        best = run.archive.best(goal) or best
+    if not goal.att_weight:
+        return True
     # The incumbent is usually the cheapest already, and engines show that soonest in this form.
     cheaper, as_quick = run.bounds.cheaper_than(best), run.bounds.as_quick(best)
     ask(run, cheaper, as_quick, stop)
     return run.bounds.settles(cheaper, as_quick) or minimise(
         run, Goal(0, 1, max_att=best.att), stop
     )
-
-
-def ties_are_settled(run: Run, goal: Goal) -> bool:
-    """Whether `prove_optimum` has nothing left to ask."""
-    return prove_optimum(run, goal, Stop(0))

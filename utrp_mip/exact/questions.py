@@ -69,6 +69,7 @@ class Reply(NamedTuple):
 
     finds: list[Candidate]
     fact: Fact
+    complete: bool = False
     failure: str | None = None  # Why the solver gave up, if it did.
 
 
@@ -80,11 +81,11 @@ def put_question(
     try:
         best, bound, complete = problem.local(choice).minimise(goal, limit, stop, finds.append)
     except (SolverError, TooLargeError) as error:
-        return Reply(finds, Fact(goal, -math.inf), str(error))
+        return Reply(finds, Fact(goal, -math.inf), failure=str(error))
     if best:
         finds.append(best)
         limit = min(limit, goal.value(best) - problem.margin(goal))
-    return Reply(finds, Fact(goal, limit if complete else min(bound, limit)))
+    return Reply(finds, Fact(goal, limit if complete else min(bound, limit)), complete)
 
 
 def check_engine(problem: Problem, stop: Stop, choice: EngineChoice) -> None:

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, heed
 from instances.network import Route
 from instances.problem import Problem
 from utrp_mip.models import service
-from utrp_mip.models.building import Model, Pair, check_size, heed, total, weighted
+from utrp_mip.models.building import Model, Pair, check_size, total, weighted
 
 _REMEDY = "use --model pool with a low --max-stops, or --method auto or anneal"
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from pyomo.core.expr import LinearExpression
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, heed
 from instances.errors import TooLargeError
 
 Model: TypeAlias = Any  # Pyomo's blocks gain their attributes at run time.
@@ -18,16 +18,6 @@ MAX_VARIABLES = 600_000
 MAX_TERMS = 6_000_000
 
 _PYOMO = threading.RLock()
-
-
-class Stopped(Exception):
-    """The stopping rule was reached in the middle of some work."""
-
-
-def heed(stop: Stop) -> None:
-    """Raise `Stopped` if it is time to."""
-    if stop.reached():
-        raise Stopped
 
 
 @contextmanager

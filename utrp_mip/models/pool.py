@@ -7,14 +7,14 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, heed
 from instances.errors import InputError
 from instances.network import Route
 from instances.pool import route_pool
 from instances.problem import Problem
 from instances.scoring import route_total
 from utrp_mip.models import service
-from utrp_mip.models.building import Model, Pair, check_size, heed, total, weighted
+from utrp_mip.models.building import Model, Pair, check_size, total, weighted
 from utrp_mip.models.rides import Rides, carriers, segment_of, segments_in
 
 _REMEDY = "lower --max-stops, or use --method auto or anneal"

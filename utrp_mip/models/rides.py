@@ -8,12 +8,12 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, heed
 from instances.goal import loosen
 from instances.network import Floats, Route
 from instances.problem import Problem
 from instances.scoring import route_total
-from utrp_mip.models.building import Pair, heed
+from utrp_mip.models.building import Pair
 
 
 def segment_of(ride: Route) -> Route:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, heed
 from instances.errors import InputError
 from instances.problem import Problem
-from utrp_mip.models.building import Model, Pair, heed, total
+from utrp_mip.models.building import Model, Pair, total
 
 
 def link_of(a: int, b: int) -> Pair:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from heuristics.dice import Dice
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, Stopped
 from instances.goal import Goal
 from instances.network import Floats, Route, Routes
 from instances.problem import Problem
@@ -16,7 +16,7 @@ from utrp_mip.bounds import Fact
 from utrp_mip.exact.mip_fixing import dual_bound
 from utrp_mip.exact.mip_relaxation import Relaxation
 from utrp_mip.models.arc import ArcFormulation
-from utrp_mip.models.building import Stopped, pyomo_turn
+from utrp_mip.models.building import pyomo_turn
 from utrp_mip.models.changes import Changes
 from utrp_mip.relaxation.drawing import empty_pool
 from utrp_mip.relaxation.sets import route_sets

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, heed
 from instances.jit import kernel
 from instances.network import Floats
-from utrp_mip.relaxation.halting import heed
 from utrp_mip.relaxation.streets import Indices, Streets
 
 _NO_CALL = 1e4  # In units of att. Any ceiling is valid for a stop, since every stop must be served.

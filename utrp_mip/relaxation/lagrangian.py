@@ -8,7 +8,7 @@ from functools import cached_property
 from statistics import median
 
 from heuristics.dice import Dice
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, Stopped
 from instances.goal import Goal
 from instances.network import Routes
 from utrp_mip.bounds import Bounds, Fact
@@ -16,7 +16,6 @@ from utrp_mip.relaxation.ascent import Ascent
 from utrp_mip.relaxation.ceilings import Ceilings
 from utrp_mip.relaxation.census import Census
 from utrp_mip.relaxation.drawing import Pool
-from utrp_mip.relaxation.halting import Halted
 from utrp_mip.relaxation.pricing import Pricing
 from utrp_mip.relaxation.sets import route_sets
 from utrp_mip.relaxation.sizing import Sizing
@@ -56,7 +55,7 @@ class Lagrangian:
         reserve = 0.0 if stop.iterations else min(_SETS_SHARE * stop.remaining, _SETS_SECONDS)
         run = _Run(self, goal, stop.within(stop.remaining - reserve, stop.iterations), report)
         pool = Pool(self.streets, dice)
-        with suppress(Halted):
+        with suppress(Stopped):
             run.ascend(pool)
         return route_sets(self.streets, pool.routes(), run.ascent.toll, count, stop, dice)
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, heed
 from instances.network import Floats
-from utrp_mip.relaxation.halting import heed
 from utrp_mip.relaxation.streets import Indices, Streets
 
 

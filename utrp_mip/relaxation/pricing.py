@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heuristics.stopping import Stop
+from heuristics.stopping import Stop, heed
 from instances.network import Floats
 from utrp_mip.relaxation import layers
-from utrp_mip.relaxation.halting import heed
 from utrp_mip.relaxation.memory import Memory
 from utrp_mip.relaxation.streets import Streets
 

@@ -25,5 +25,5 @@ def test_the_result_is_never_replaced(saved):
 
 
 def test_a_baseline_is_one_route_set(saved):
-    with pytest.raises(InputError, match="holds 3 route sets"):
+    with pytest.raises(InputError, match="given 3 route sets"):
         report(saved, baseline=saved)
