@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/utrp solve mandl --routes 4 --max-stops 8
 
 test: .venv/installed
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ import resource
 
 import utrp_mip as utrp
 from benchmarks.common import RULES, command, flags, header, parser, row, warm_up
+from utrp_mip.cli.text import at_least
 
 SECONDS = {"mandl1": 10, "mumford0": 60, "mumford1": 300, "mumford2": 600, "mumford3": 600}
 
@@ -21,7 +22,7 @@ def main() -> None:
         result, seconds = command("bound", given.data / name, *rules, "--time-limit", limit)
         peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
         bounds = utrp.read(given.data / name).shortest_att, result["lower_bound"]
-        row(name, *(f"{bound:.3f}" for bound in bounds), f"{seconds:.0f}", f"{peak:.1f}")
+        row(name, *(at_least(bound, 3) for bound in bounds), f"{seconds:.0f}", f"{peak:.1f}")
 
 
 if __name__ == "__main__":

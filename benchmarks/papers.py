@@ -1,5 +1,7 @@
 """Each population search on the cases of its own paper, and the GA and SMO on Mumford3."""
 
+from pathlib import Path
+
 from benchmarks.common import (
     RULES,
     best_att,
@@ -17,7 +19,9 @@ GA_TABLE_2 = [(259, 10.10), (147, 10.43), (126, 10.59), (63, 12.97)]
 
 
 def main() -> None:
-    data = parser(__doc__, data=True).parse_args().data
+    arguments = parser(__doc__)
+    arguments.add_argument("data", type=Path, nargs="?", help="the public networks, for Mumford3")
+    data = arguments.parse_args().data
     warm_up("ga", "smo", "de", "pso")
     header("method", "case", "seconds", "result")
     for routes in (4, 6, 7, 8):
@@ -55,7 +59,7 @@ def main() -> None:
                 f"att {best:.4f}",
             )
 
-    for method in ("ga", "smo"):
+    for method in ("ga", "smo") if data else ():
         run = "--method", method, "--time-limit", 120
         result, _ = command("solve", data / "mumford3", *flags(RULES["mumford3"]), *run)
         row(

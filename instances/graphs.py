@@ -65,3 +65,9 @@ def spanning_tree(weight: NDArray[np.float64]) -> list[tuple[int, int]]:
         outside = outside[outside != stop]
         nearest[outside[weight[stop, outside] < weight[nearest[outside], outside]]] = stop
     return links
+
+
+def cheapest_tree(cost: NDArray[np.float64], rng: np.random.Generator) -> list[tuple[int, int]]:
+    """A spanning tree of least cost, with ties broken at random."""
+    noise = rng.random(cost.shape)
+    return spanning_tree(np.minimum(cost, cost.T) + 1e-9 * (noise + noise.T))

@@ -26,7 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Reference counting costs more than the work in the inner loops, so compiled code runs without
 # it and cannot allocate: callers pass in every array.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_compiled_modules = {"instances.lanes"}
+_compiled_modules = {"instances.lanes", "instances.linking"}
 
 
 def helper(function: Function) -> Function:

@@ -164,4 +164,6 @@ class Problem:
 
 def _new_scorer(problem: Problem) -> Scorer:
     calls = problem.most_routes * problem.longest_route
-    return Scorer(problem.instance, problem.penalty, one_way=problem.rules.one_way, calls=calls)
+    scorer = Scorer(problem.instance, problem.penalty, one_way=problem.rules.one_way, calls=calls)
+    scorer.link()
+    return scorer

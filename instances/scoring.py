@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instances import lanes
+from instances.linking import address_of
 from instances.network import Floats, Instance
 from instances.plans import to_plan
 from instances.steps import common_step
-from instances.sweep import Clock, Tables, att_of, find_journeys
+from instances.sweep import Clock, Tables, att_of, find_journeys, sweep
 
 
 class Journeys(NamedTuple):
@@ -25,7 +26,7 @@ class Journeys(NamedTuple):
 class Scorer:
     """Scores routes of stop indices. It holds working space, so each thread needs its own.
 
-    `calls` is the most stops that a plan handed straight to `att_of` will hold in all.
+    `calls` is the most stops that a plan handed straight to a kernel will hold in all.
     """
 
     def __init__(
@@ -51,10 +52,15 @@ class Scorer:
         np.fill_diagonal(time, 0)
         return Journeys(time, transfers.T)
 
+    def link(self) -> None:
+        """Let kernels score with `tables`. This compiles the sweep, which `journeys` does not."""
+        self.tables = self.tables._replace(address=address_of(sweep, self.tables, to_plan([]), 0.0))
+
     def _make_room(self, routes: Sequence[Sequence[int]]) -> None:
         calls = sum(map(len, routes))
         if 2 * calls >= len(self.tables.ride_stops):
-            self.tables = _tables(self.instance, self.penalty, self.one_way, 2 * calls)
+            roomier = _tables(self.instance, self.penalty, self.one_way, 2 * calls)
+            self.tables = roomier._replace(address=self.tables.address)
 
 
 def route_total(values: Floats, route: Sequence[int]) -> float:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from instances import lanes
 from instances.jit import helper, kernel
+from instances.linking import call
 from instances.network import Floats
 from instances.plans import SIZE, Plan
 
@@ -47,6 +48,7 @@ class Tables(NamedTuple):
     demand: Floats  # [to, from]
     trips: float
     one_way: bool
+    address: int = 0  # Of `sweep`, for `att_below`.
 
 
 @helper
@@ -148,7 +150,7 @@ def average(tables: Tables, clock: Clock, extra: Any) -> float:
 
 @helper
 def att_on(tables: Tables, clock: Clock, plan: Plan, limit: float) -> float:
-    """`att_below` on one clock: `inf` also if some journey does not fit its lanes."""
+    """`sweep` on one clock: `inf` also if some journey does not fit its lanes."""
     count = lay_out_rides(plan, tables.one_way, clock, tables.ride_stops)
     for first in range(0, len(clock.ready), clock.block):
         reset(clock, first)
@@ -169,8 +171,11 @@ def att_on(tables: Tables, clock: Clock, plan: Plan, limit: float) -> float:
 
 
 @kernel
-def att_below(tables: Tables, plan: Plan, limit: float) -> float:
-    """`att_of`, except that a plan whose att is above `limit` may get any number above `limit`."""
+def sweep(tables: Tables, plan: Plan, limit: float) -> float:
+    """The att, or `inf` unless every stop can reach every other.
+
+    A plan whose att is above `limit` may get any number above `limit`.
+    """
     if len(tables.narrow.ready):
         att = att_on(tables, tables.narrow, plan, limit)
         if att < np.inf or tables.narrow.roomy:
@@ -182,10 +187,17 @@ def att_below(tables: Tables, plan: Plan, limit: float) -> float:
     return att_on(tables, tables.real, plan, limit)
 
 
-@helper
 def att_of(tables: Tables, plan: Plan) -> float:
-    """The average journey time, or `inf` unless every stop can reach every other."""
-    return att_below(tables, plan, np.inf)
+    """`sweep` without a limit."""
+    return sweep(tables, plan, np.inf)
+
+
+@helper
+def att_below(tables: Tables, plan: Plan, limit: float) -> float:
+    """`sweep`, for other kernels. The tables must be those of `Problem.scorer`."""
+    if not tables.address:
+        raise ValueError("these tables are not linked to the scorer")
+    return call(tables.address, (tables, plan, limit))
 
 
 @kernel

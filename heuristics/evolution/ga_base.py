@@ -11,7 +11,7 @@ from heuristics.dice import new_dice
 from heuristics.evolution.ga_operators import cross, simplify
 from heuristics.evolution.population import tools_of
 from heuristics.search import Search
-from instances.graphs import shortest_paths, spanning_tree
+from instances.graphs import cheapest_tree, shortest_paths
 from instances.network import Floats, Route, Routes
 from instances.plans import from_plan, to_plan
 from instances.problem import Problem
@@ -49,11 +49,8 @@ def _sources(search: Search, rng: np.random.Generator) -> Iterator[Routes]:
         route for plan, _, _ in search.starts for route in from_plan(plan[len(problem.kept) :])
     )
     for _ in range(_TREES):
-        noise = rng.random(instance.cost.shape)  # It chooses among equally cheap trees.
         tree = np.full_like(instance.time, np.inf)
-        for a, b in spanning_tree(
-            np.minimum(instance.cost, instance.cost.T) + 1e-9 * (noise + noise.T)
-        ):
+        for a, b in cheapest_tree(instance.cost, rng):
             tree[a, b] = tree[b, a] = 1
         yield _simplified(problem, _paths(problem, tree, shortest_paths(tree), rng))
 

@@ -11,7 +11,7 @@ import utrp_mip as utrp
 
 distributed = pytest.importorskip("distributed")
 
-MANDL, RULES = utrp.read("mandl"), utrp.Rules(2)
+TOWN, RULES = utrp.generate(10, 16), utrp.Rules(3, max_stops=6)
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def client():
 
 @pytest.fixture(scope="module")
 def local_front():
-    return points_of(utrp.pareto(MANDL, RULES, method="exact"))
+    return points_of(utrp.pareto(TOWN, RULES, method="exact"))
 
 
 def points_of(result):
@@ -37,7 +37,7 @@ def points_of(result):
 
 def test_an_exact_front_equals_the_local_one(client, local_front):
     with distributed.get_task_stream(client) as stream:
-        result = utrp.pareto(MANDL, RULES, method="exact", cluster=client.scheduler.address)
+        result = utrp.pareto(TOWN, RULES, method="exact", cluster=client.scheduler.address)
     assert points_of(result) == local_front
     assert len({task["worker"] for task in stream.data if "put_question" in task["key"]}) == 2
 
@@ -47,7 +47,7 @@ def test_a_search_gives_the_same_anywhere(client, method, iterations):
     run = {"method": method, "iterations": iterations, "seeding": "none", "workers": 2}
     with ThreadPoolExecutor(2) as threads:
         local, *others = (
-            utrp.pareto(MANDL, RULES, executor=e, **run).solutions for e in (None, client, threads)
+            utrp.pareto(TOWN, RULES, executor=e, **run).solutions for e in (None, client, threads)
         )
     assert others == [local, local]
 
@@ -59,7 +59,7 @@ def test_killing_a_worker_loses_no_point(client, local_front):
         if progress.stage == "proving" and victims:
             os.kill(victims.pop(), signal.SIGKILL)
 
-    result = utrp.pareto(MANDL, RULES, method="exact", executor=client, progress=kill_mid_run)
+    result = utrp.pareto(TOWN, RULES, method="exact", executor=client, progress=kill_mid_run)
     assert not victims
     assert points_of(result) == local_front
 
@@ -69,4 +69,4 @@ def test_a_cluster_that_is_not_there(monkeypatch):
     with socket.socket() as ours:  # Bound but not listening, so nothing else can be on its port.
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(utrp.InputError, match="cannot use the cluster"):
-            utrp.solve(MANDL, RULES, cluster=f"127.0.0.1:{ours.getsockname()[1]}")
+            utrp.solve(TOWN, RULES, cluster=f"127.0.0.1:{ours.getsockname()[1]}")

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 import utrp_mip as utrp
+from instances.formats.folders import write_network
 from tests.commands import utrp_command
 from tests.networks import SHARED, needs_shared, random_case, tiny_case
 from tests.oracles import all_points, non_dominated
 
 MANDL = utrp.read("mandl")
+TOWN = utrp.generate(10, 16), utrp.Rules(3, max_stops=6)
 MIPS = [
     {"model": model, "solver": solver} for model in ("pool", "arc") for solver in ("highs", "cbc")
 ]
@@ -33,8 +35,8 @@ def no_search(monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def two_routes():
-    return utrp.pareto(MANDL, utrp.Rules(2), method="exact")
+def town():
+    return utrp.pareto(*TOWN, method="exact")
 
 
 @pytest.mark.parametrize("seed", range(200, 260))
@@ -49,12 +51,13 @@ def test_both_models_on_both_solvers_give_whole_fronts(seed, engine, no_search):
 
 
 @needs_shared
-def test_the_two_route_front_of_mandl(two_routes):
+def test_the_two_route_front_of_mandl():
+    front = utrp.pareto(MANDL, utrp.Rules(2), method="exact")
     with (SHARED / "reference/mandl1_exact_fronts.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["routes"] == "2"]
     expected = [(float(row["operator_cost"]), float(row["att"])) for row in rows]
-    assert two_routes.status == "optimal"
-    assert points_of(two_routes) == pytest.approx(np.array(expected), abs=1e-6)
+    assert front.status == "optimal"
+    assert points_of(front) == pytest.approx(np.array(expected), abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(200, 220))
@@ -72,18 +75,18 @@ def test_a_weighted_sweep_gives_the_supported_points(seed, no_search):
             assert (found @ (weight, 1)).min() == pytest.approx((front @ (weight, 1)).min())
 
 
-def test_a_subset_is_spread_proven_and_not_called_complete(two_routes):
-    result = utrp.pareto(MANDL, utrp.Rules(2), method="exact", points=5)
-    whole = points_of(two_routes).tolist()
+def test_a_subset_is_spread_proven_and_not_called_complete(town):
+    result = utrp.pareto(*TOWN, method="exact", points=5)
+    whole = points_of(town).tolist()
     places = [whole.index(point) for point in points_of(result).tolist()]
-    assert (len(places), places[0], places[-1]) == (5, 0, 16)
-    assert max(np.diff(places)) <= 6
+    assert (len(places), places[0], places[-1]) == (5, 0, len(whole) - 1)
+    assert max(np.diff(places)) < len(whole) / 2
     assert result.status == "feasible"
     assert all(solution.proven for solution in result.solutions)
 
 
-@pytest.mark.parametrize("answers", [1, 4, 9, 14])
-def test_what_a_front_cut_short_claims_is_true(answers, two_routes, no_search, monkeypatch):
+@pytest.mark.parametrize("answers", [1, 3, 6, 9])
+def test_what_a_front_cut_short_claims_is_true(answers, town, no_search, monkeypatch):
     from utrp_mip.exact import front
 
     def record_then_stop(run, reply):
@@ -93,8 +96,8 @@ def test_what_a_front_cut_short_claims_is_true(answers, two_routes, no_search, m
 
     record = front.record
     monkeypatch.setattr(front, "record", record_then_stop)
-    result = utrp.pareto(MANDL, utrp.Rules(2), method="exact")
-    truth = points_of(two_routes)
+    result = utrp.pareto(*TOWN, method="exact")
+    truth = points_of(town)
     assert result.status == "feasible"
     for s in result.solutions:
         assert s.lower_bound <= truth[truth[:, 0] <= s.operator_cost, 1].min()
@@ -107,27 +110,28 @@ def test_what_a_front_cut_short_claims_is_true(answers, two_routes, no_search, m
         )
 
 
-def test_hypervolume(two_routes):
-    cost, att = points_of(two_routes).T
-    area = (np.diff(cost, append=120) * (15 - att)).sum()
-    assert two_routes.hypervolume((120, 15)) == pytest.approx(area)
+def test_hypervolume(town):
+    cost, att = points_of(town).T
+    area = (np.diff(cost, append=500) * (90 - att)).sum()
+    assert town.hypervolume((500, 90)) == pytest.approx(area)
 
 
-def test_the_plot_tells_proven_from_open(two_routes):
+def test_the_plot_tells_proven_from_open(town):
     def legend(result):
         return [text.get_text() for text in result.plot().get_legend().get_texts()]
 
-    searched = utrp.pareto(MANDL, utrp.Rules(2), method="anneal", iterations=200_000)
-    assert legend(two_routes) == ["proven (17)"]
+    searched = utrp.pareto(*TOWN, method="anneal", iterations=20_000, seeding="none")
+    assert legend(town) == [f"proven ({len(town.solutions)})"]
     assert legend(searched) == [f"not proven ({len(searched.solutions)})", "still open"]
 
 
-def test_the_command_saves_a_table_and_a_picture(tmp_path, two_routes):
-    arguments = "pareto mandl --routes 2 --method exact --csv front.csv --plot front.png"
-    assert "Proven complete: 17 points" in utrp_command(*arguments.split(), cwd=tmp_path).stdout
+def test_the_command_saves_a_table_and_a_picture(tmp_path, town):
+    write_network(TOWN[0], tmp_path / "town")
+    arguments = "pareto town --routes 3 --max-stops 6 --csv front.csv --plot front.png"
+    assert "Proven complete" in utrp_command(*arguments.split(), cwd=tmp_path).stdout
     with (tmp_path / "front.csv").open(encoding="utf-8-sig") as file:
         atts = [float(row["att"]) for row in csv.DictReader(file)]
-    assert atts == two_routes.to_frame()["att"].tolist()
+    assert atts == town.to_frame()["att"].tolist()
     assert (tmp_path / "front.png").read_bytes().startswith(b"\x89PNG")
 
 

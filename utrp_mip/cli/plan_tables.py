@@ -6,7 +6,7 @@ from statistics import fmean
 from instances.formats.writing import route_text
 from instances.rules import counted
 from instances.solution import Solution
-from utrp_mip.cli.text import columns, print_lines, sentence
+from utrp_mip.cli.text import at_least, columns, print_lines, sentence
 from utrp_mip.result import Result
 
 _MOST_ROWS = 25
@@ -81,5 +81,5 @@ def _verdict(result: Result) -> str:
         return f"{halt}Nothing found {how}."
     return (
         f"{halt}{counted(len(result.solutions), 'plan')}, not proven {how}. "
-        f"No plan has a passenger time (Z1) below {result.lower_bound:.2f}."
+        f"No plan has a passenger time (Z1) below {at_least(result.lower_bound, 2)}."
     )

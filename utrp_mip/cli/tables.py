@@ -9,7 +9,7 @@ from instances.scoring import route_total
 from instances.solution import Solution
 from utrp_mip.baseline import describe
 from utrp_mip.cli.plan_tables import show_plans
-from utrp_mip.cli.text import columns, print_lines, sentence
+from utrp_mip.cli.text import at_least, columns, print_lines, sentence
 from utrp_mip.result import Result
 
 _SHARES = ("d0", "d1", "d2", "dun")
@@ -67,14 +67,14 @@ def _scores(solution: Solution) -> Iterator[str]:
 
 
 def _bounds(result: Result) -> Iterator[str]:
-    rows = {
-        "lower bound on the objective": result.lower_bound,
-        "lower bound on att": result.att_bound,
-        "lower bound on operator cost": result.operator_cost_bound,
-        "seeds (--out saves them, for --start)": len(result.solutions),
+    bounds = {
+        "the objective": result.lower_bound,
+        "att": result.att_bound,
+        "operator cost": result.operator_cost_bound,
     }
+    rows = [(f"lower bound on {name}", at_least(b)) for name, b in bounds.items() if b is not None]
     return columns(
-        [(name, _plain(value)) for name, value in rows.items() if value is not None], "<<"
+        [*rows, ("seeds (--out saves them, for --start)", str(len(result.solutions)))], "<<"
     )
 
 
@@ -85,7 +85,11 @@ def _route_sets(result: Result) -> Iterator[str]:
     ]
     for number, s in enumerate(result.solutions, 1):
         shares = (f"{getattr(s, name):.2f}" for name in _SHARES)
-        last = ("proven" if s.proven else f"att >= {s.lower_bound:.6f}") if front else s.name or ""
+        last = (
+            ("proven" if s.proven else f"att >= {at_least(s.lower_bound)}")
+            if front
+            else s.name or ""
+        )
         rows.append(
             (
                 str(number),
@@ -127,12 +131,12 @@ def _verdict(result: Result) -> str:
             return f"{halt}Proven complete: {points} {how}."
         proven = sum(solution.proven for solution in result.solutions)
         return (
-            f"{halt}{points}, {proven} proven {how}. Lower bounds: att {result.att_bound:.6f} "
+            f"{halt}{points}, {proven} proven {how}. Lower bounds: att {at_least(result.att_bound)} "
             f"(gap {result.gap:.2%}), operator cost {_plain(result.operator_cost_bound)}."
         )
     if result.status == "optimal":
         return f"{halt}Proven optimal {how}."
     return (
         f"{halt}Feasible, not proven {how}: objective {result.objective:.6f}, "
-        f"lower bound {result.lower_bound:.6f}, gap {result.gap:.2%}."
+        f"lower bound {at_least(result.lower_bound)}, gap {result.gap:.2%}."
     )

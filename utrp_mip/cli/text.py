@@ -1,5 +1,6 @@
 """Plain text for a terminal. Nothing is read as markup, so labels print as they are."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 
@@ -12,6 +13,12 @@ def print_lines(lines: Iterable[str]) -> None:
 def sentence(note: str) -> str:
     """A note as a sentence."""
     return f"{note[0].upper()}{note[1:].rstrip('.')}."
+
+
+def at_least(bound: float | None, places: int = 6) -> str:
+    """A lower bound, rounded down so that it claims no more than is proven."""
+    assert bound is not None
+    return f"{math.floor(bound * 10**places * (1 + 1e-12)) / 10**places:.{places}f}"
 
 
 def columns(rows: Sequence[Sequence[str]], alignment: str) -> Iterator[str]:
