@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.annealing.chains import Chain
-from heuristics.annealing.cooling import calls_of, cool, expected_moves, share
+from heuristics.annealing.cooling import COLD, HOT, calls_of, cool, expected_moves, share
 from heuristics.construction import make_up
 from heuristics.dice import Dice, new_dice
 from heuristics.search import Search
@@ -13,6 +13,17 @@ from instances.goal import Goal
 _CHEAPEST = Goal(att_weight=0, cost_weight=1)
 _ENOUGH = 200
 _MOST_WAVES = 32
+
+_ENDS_SHARE = 0.1
+_STAGES = (
+    (12, 0.3, HOT),
+    (64, 0.1, COLD),
+    (40, 0.35, HOT / 2),
+    (200, 0.15, 2 * COLD),
+    (300, 0.1, COLD),
+)  # Chains, share of a cycle, heat.
+_MOVES_PER_CYCLE, _MOST_CYCLES = 200_000, 20  # The moves are per call of a route.
+_LEAST_MOVES = 3000  # Of one chain.
 
 
 def anneal(search: Search) -> None:
@@ -41,21 +52,30 @@ def _chains(search: Search, count: int, rng: np.random.Generator) -> list[Chain]
 
 
 def _trace_front(search: Search, chains: list[Chain], rng: np.random.Generator) -> None:
+    """Anneal to the two ends, then at budgets between them: hot to explore, cool to fill gaps."""
     ends = [(Goal(), _CHEAPEST)[n % 2] for n in range(len(chains))]
-    cool(search, chains, ends, share(search.stop, 0.1))
-    for count in (4, 8, 16, 32, 32, 64):
+    cool(search, chains, ends, share(search.stop, _ENDS_SHARE))
+    moves = expected_moves(search, chains[0], search.stop)
+    cycles = int(np.clip(moves / calls_of(chains[0]) / _MOVES_PER_CYCLE, 1, _MOST_CYCLES))
+    for count, part, hot in _STAGES * cycles:
         cost, _ = search.archive.points()
-        budgets = np.geomspace(cost[0] + 1e-9, cost[-1] + 1e-9, count + 1)
-        budgets = budgets[:-1] + rng.random() * np.diff(budgets)
-        _improve_at(search, budgets.tolist(), share(search.stop, 0.15), rng)
+        count = int(np.clip(moves * part / cycles / _LEAST_MOVES, 2, count))
+        edges = np.geomspace(cost[0] + 1e-9, cost[-1] + 1e-9, count + 1)
+        budgets = edges[:-1] + rng.random(count) * np.diff(edges)
+        stop = share(search.stop, (1 - _ENDS_SHARE) * part / cycles)
+        _improve_at(search, budgets.tolist(), stop, rng, hot)
 
 
-def _improve_at(search: Search, budgets: list[float], stop: Stop, rng: np.random.Generator) -> None:
+def _improve_at(
+    search: Search, budgets: list[float], stop: Stop, rng: np.random.Generator, hot: float = HOT
+) -> None:
     """Anneal from the best known route set within each budget."""
+    if stop.reached():
+        return
     cost, _ = search.archive.points()
     nearest = np.maximum(cost.searchsorted(budgets, side="right") - 1, 0)
     chains = [Chain.at(search.archive.entry(index), _dice(rng)) for index in nearest]
-    cool(search, chains, [Goal(max_cost=budget) for budget in budgets], stop)
+    cool(search, chains, [Goal(max_cost=budget) for budget in budgets], stop, hot)
 
 
 def _dice(rng: np.random.Generator) -> Dice:

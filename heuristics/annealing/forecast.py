@@ -87,6 +87,21 @@ def count_rides(forecast: Forecast, route: Row, other: Row, sign: int) -> float:
 
 
 @helper
+def worth_of_calling(forecast: Forecast, route: Row, stop: int) -> float:
+    """The estimated att that a route would save by going on to `stop`."""
+    worth, ticks, later = 0.0, 0, stop
+    for i in range(route[SIZE] - 1, -1, -1):
+        ticks += forecast.hop[route[i], later]
+        later = route[i]
+        pair = forecast.pairs[np.uint32(min(later, stop)), np.uint32(max(later, stop))]
+        grade = (ticks - pair.shortest + _TICKS_PER_GRADE // 2) // _TICKS_PER_GRADE
+        if grade >= _GRADES:
+            break
+        worth += pair.worth * max(best_grade(pair.tally) - grade, 0)
+    return worth
+
+
+@helper
 def replace(forecast: Forecast, old: Row, new: Row) -> float:
     """Count `new` in place of `old`. Return the estimated change in att."""
     return count_rides(forecast, new, old, 1) + count_rides(forecast, old, new, -1)

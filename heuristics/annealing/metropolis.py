@@ -11,15 +11,18 @@ from numpy.typing import NDArray
 
 from heuristics.aim import Aim
 from heuristics.annealing.forecast import Forecast, recount, replace
+from heuristics.annealing.guided import propose_guided
 from heuristics.annealing.usage import NOTHING, STOP, Usage, count_use
 from heuristics.archive import Shelf, att_to_beat, is_full, offer
 from heuristics.dice import Dice, uniform
-from heuristics.moves import KINDS, NONE, exchange, propose
+from heuristics.moves import KINDS as PLAIN_KINDS
+from heuristics.moves import NONE, exchange, propose
 from heuristics.space import Space, count_islands, plan_cost, route_cost
 from instances.jit import helper, kernel
 from instances.plans import SIZE, Plan
 from instances.sweep import Tables, att_below
 
+KINDS = PLAIN_KINDS + 1
 _MOVES_PER_LEVEL = 128  # Between changes of temperature and fines.
 _FADING = 0.999  # Per level.
 _FINE_STEP = 1.02
@@ -190,7 +193,12 @@ def walk(
             temperature = heat * cooling**move * energy_grain
 
         kind = draw_kind(state, dice)
-        slot, other = propose(space, plan, draft, kind, dice)
+        if kind < PLAIN_KINDS:
+            slot, other = propose(space, plan, draft, kind, dice)
+        elif att_counts:
+            slot, other = propose_guided(space, forecast, plan, draft, dice), NONE
+        else:
+            continue
         if slot == NONE:
             continue
         cost = state.cost + route_cost(space, draft[0]) - route_cost(space, plan[slot])

@@ -131,7 +131,8 @@ def _verdict(result: Result) -> str:
             return f"{halt}Proven complete: {points} {how}."
         proven = sum(solution.proven for solution in result.solutions)
         return (
-            f"{halt}{points}, {proven} proven {how}. Lower bounds: att {at_least(result.att_bound)} "
+            f"{halt}{points}, {proven} proven {how}. "
+            f"Lower bounds: att {at_least(result.att_bound)} "
             f"(gap {result.gap:.2%}), operator cost {_plain(result.operator_cost_bound)}."
         )
     if result.status == "optimal":
