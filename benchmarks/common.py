@@ -95,5 +95,17 @@ def known_points(folder: Path | None, network: str, rules: utrp.Rules) -> list[t
 def warm_up(*methods: str) -> None:
     """Compile what the methods need, so that no timing includes that."""
     command("solve", "mandl", "--routes", 8, "--max-stops", 8)
+    command(
+        "solve",
+        "mandl",
+        "--routes",
+        4,
+        "--method",
+        "anneal",
+        "--iterations",
+        2,
+        "--seeding",
+        "none",
+    )
     for method in methods:
         command("solve", "mandl", "--routes", 4, "--method", method, "--iterations", 2)

@@ -109,18 +109,22 @@ def build_model(
     instance: Instance,
     rules: Rules,
     *,
-    model: str = "pool",
+    model: str = "auto",
     minimize: str | None = None,
     max_operator_cost: float | None = None,
     max_att: float | None = None,
     weights: Sequence[float] | None = None,
 ) -> ConcreteModel:
-    """The `pool` or `arc` formulation as a plain Pyomo model, to extend and hand to `solve`."""
+    """The `pool` or `arc` formulation as a plain Pyomo model, to extend and hand to `solve`.
+
+    `auto` is `pool`, or `arc` for one-way routes.
+    """
     from utrp_mip.models import build
 
     one_of("model", model, ("auto", "pool", "arc"))
     goal = goal_from(minimize, max_operator_cost, max_att, weights)
-    return build(_problem(instance, rules), goal, "pool" if model == "auto" else model)
+    problem = _problem(instance, rules)
+    return build(problem, goal, ("arc" if rules.one_way else "pool") if model == "auto" else model)
 
 
 def check_types(instance: Any, rules: Any) -> None:

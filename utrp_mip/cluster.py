@@ -123,11 +123,11 @@ class _Call:
         self.task, self.stop, self.halt, self.arguments = task, stop, halt, arguments
 
     def __call__(self, problem: Problem) -> Any:
-        from distributed import Event
+        from distributed import Event, get_client
 
         stop, halt, finished = (
             self.stop.within(None, self.stop.iterations),
-            Event(self.halt),
+            Event(self.halt, get_client()),
             threading.Event(),
         )
 

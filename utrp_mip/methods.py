@@ -11,12 +11,13 @@ from instances.errors import InputError
 from instances.pool import route_pool
 from utrp_mip.exact.front import prove_front
 from utrp_mip.exact.optimum import prove_optimum
-from utrp_mip.exact.questions import check_engine, choose_engine
+from utrp_mip.exact.questions import EngineChoice, check_engine, choose_engine
 from utrp_mip.options import SEARCHES
 from utrp_mip.run import Run
 
 _AUTO_POOL = 30_000  # With more candidate routes than this, a proof is a long shot.
 _WARM_UP_MOVES = 2_000  # Per stop and route, before a proof starts.
+_AT_ONCE_SECONDS = 1.5
 _FRONT_EFFORT = 20  # A front is warmed up for so many times as long.
 _SEEDING_SHARE = 0.18
 _ANNEALING_SEEDING_SHARE = 0.1  # The annealer gains the bound, but soon leaves its seeds behind.
@@ -71,10 +72,19 @@ def _warm_up(run: Run) -> None:
     anneal(run.search(run.stop.within(min(run.stop.remaining / 4, 20), moves)))
 
 
+def _proves_at_once(run: Run) -> bool:
+    """Enumeration settles a small problem sooner than the annealer loads, let alone compiles."""
+    if run.goal is None or run.engine != EngineChoice("enumeration"):
+        return False
+    return _prove(run, run.stop.within(min(run.stop.remaining / 8, _AT_ONCE_SECONDS)))
+
+
 def _exact(run: Run) -> None:
     run.method, run.engine = "exact", choose_engine(run.problem, run.options)
     # Making an engine refuses a network that is too large, which should not wait for a search.
     run.workers.submit(check_engine, run.stop, run.engine).result()
+    if _proves_at_once(run):
+        return
     if not run.options.has_own_model:  # The search knows nothing of a user's constraints.
         _warm_up(run)
     _prove(run, run.stop)
@@ -85,6 +95,8 @@ def _auto(run: Run) -> None:
     stop = run.stop
     if stop.iterations is not None or not _may_be_proven(run):
         _search(run, "anneal")
+        return
+    if _proves_at_once(run):
         return
     run.method = "anneal"
     _warm_up(run)

@@ -9,6 +9,7 @@ from heuristics.workers import Workers
 from instances.goal import Goal
 from instances.problem import Problem
 from utrp_mip.bounds import Bounds
+from utrp_mip.checkpoints import Checkpoint
 from utrp_mip.exact.questions import EngineChoice
 from utrp_mip.options import Options
 
@@ -24,6 +25,7 @@ class Run:
     workers: Workers
     archive: Archive
     bounds: Bounds
+    checkpoint: Checkpoint
     starts: list[Entry] = field(default_factory=list)
     command: str = "solve"
     method: str = "auto"  # The one in use.

@@ -2,20 +2,17 @@
 
 import math
 from itertools import pairwise
-from pathlib import Path
 
 from heuristics.construction import mended
 from heuristics.dice import new_dice
 from heuristics.space import plan_for
 from instances.breaches import broken_rules
-from instances.errors import InputError
 from instances.goal import Candidate, Goal
 from instances.network import Route, Routes
 from instances.problem import Problem
 from utrp_mip.bounds import Fact
 from utrp_mip.result import Result
 from utrp_mip.run import Run
-from utrp_mip.summing_up import describe
 
 
 def take_starts(run: Run, starts: list[Routes]) -> None:
@@ -53,30 +50,10 @@ def _longest_path_in(problem: Problem, route: Route) -> Route:
     return longest
 
 
-def open_checkpoint(path: Path, problem: Problem, goal: Goal | None) -> Result | None:
-    """The result in a checkpoint file, if there is one yet. It must be of the same job."""
-    if not path.exists() or not path.stat().st_size:
-        return None
-    saved = Result.load(path)
-    same = {
-        "another network": saved.network.get("hash") == problem.instance.fingerprint,
-        f"other rules ({saved.rules})": saved.rules == problem.rules,
-        f"another command ({saved.command})": saved.command == ("solve" if goal else "pareto"),
-        "another objective": saved.goal == (describe(goal) if goal else None),
-        "a model with added constraints": saved.options.get("model") != "own",
-    }
-    for other, is_same in same.items():
-        if not is_same:
-            raise InputError(
-                f"the checkpoint {path} is for {other}; name another file, or delete it"
-            )
-    return saved
-
-
 def resume(run: Run, saved: Result) -> None:
     """Take over a checkpoint's route sets, scored afresh, and its proofs."""
     problem = run.problem
-    damaged = InputError(f"the checkpoint {run.options.checkpoint} is damaged; delete it")
+    damaged = run.checkpoint.refusal("is damaged")
     candidates = [problem.candidate(problem.instance.to_indices(s.routes)) for s in saved.solutions]
     try:
         facts = [_fact(**proof) for proof in saved.proofs]
@@ -89,7 +66,7 @@ def resume(run: Run, saved: Result) -> None:
         _start_from(run, candidate)
     for fact in facts:
         run.bounds.add(fact)
-    run.notes.append(f"resumed from {run.options.checkpoint}")
+    run.notes.append(f"resumed from {run.checkpoint.path}")
 
 
 def _fact(

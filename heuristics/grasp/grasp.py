@@ -57,6 +57,12 @@ class Grasp:
         weights: tuple[float | None, ...] = WEIGHTS if task.weighted else (None,)
         self._fronts = {weight: Front() for weight in weights}
 
+    def take_over(self, plans: list[ServicePlan], iterations: int) -> None:
+        """Go on from an earlier run's plans, with random numbers that it has not used."""
+        for front in self._fronts.values():
+            front.add(plans)
+        self.outcomes["earlier"] = iterations
+
     def run(self, workers: Workers, stop: Stop) -> None:
         """Search until `stop`. The weighted sum makes its count of iterations for each weight."""
         batches = self._batches(stop)
@@ -83,11 +89,13 @@ class Grasp:
         return merged.plans
 
     def _batches(self, stop: Stop) -> Iterator[tuple[float | None, range]]:
+        earlier = self.outcomes["earlier"]
         for first in count(0, _BATCH):
             for weight in self._fronts:
                 if stop.reached(first):
                     return
-                yield weight, range(first, min(first + _BATCH, stop.iterations or first + _BATCH))
+                last = min(first + _BATCH, stop.iterations or first + _BATCH)
+                yield weight, range(earlier + first, earlier + last)
 
     def _take(self, batch: Batch) -> None:
         self._fronts[batch.weight].add(batch.plans)

@@ -1,5 +1,6 @@
 """A real Dask scheduler with two worker processes, on loopback."""
 
+import math
 import os
 import signal
 import socket
@@ -8,6 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import utrp_mip as utrp
+from heuristics.annealing.chains import Chain, Leg, run_leg
+from heuristics.archive import Archive
+from heuristics.construction import make_up
+from heuristics.dice import new_dice
+from heuristics.stopping import Stop
+from instances.goal import Goal
+from instances.problem import Problem
+from utrp_mip.cluster import DaskWorkers
 
 distributed = pytest.importorskip("distributed")
 
@@ -70,3 +79,15 @@ def test_a_cluster_that_is_not_there(monkeypatch):
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(utrp.InputError, match="cannot use the cluster"):
             utrp.solve(TOWN, RULES, cluster=f"127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_an_interrupt_reaches_a_task_on_a_worker(client):
+    problem = Problem(TOWN, RULES)
+    workers = DaskWorkers(problem, client, None)
+    chain = Chain.at(make_up(problem, [], 1, new_dice(0), Stop())[0], new_dice(1))
+    endless = workers.submit(
+        run_leg, Stop(), chain, Leg(Goal(), 1.0, 1.0), Archive(problem).points()
+    )
+    workers.cancel()
+    assert endless.result(timeout=120).chain.att < math.inf
+    workers.close()

@@ -8,6 +8,7 @@ from instances.problem import Problem
 from instances.rules import Rules
 from tests.networks import random_case, random_network
 from tests.oracles import all_points, non_dominated
+from tests.stops import AfterLooks
 from utrp_mip.exact.enumeration.engine import Enumeration
 
 
@@ -41,18 +42,6 @@ def test_every_goal_agrees_with_brute_force(seed):
                 assert goal.value(answer.best) == pytest.approx(min(values), rel=1e-6)
             else:
                 assert answer.best is None
-
-
-class AfterLooks(Stop):
-    """Stops at the given look at the clock."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    def reached(self, done=0):
-        self.looks -= 1
-        return self.looks < 0
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -151,3 +151,14 @@ def test_it_runs_with_nowhere_to_keep_compiled_code(tmp_path):
     done = utrp_command("evaluate", "mandl", "routes.txt", cwd=tmp_path, env=nowhere)
     assert "Compiling" in done.stderr
     assert "12.901734" in done.stdout
+
+
+def test_service_resumes_with_further_iterations(tmp_path):
+    run = {"demand_period": 1440, "checkpoint": tmp_path / "c.json"}
+    utrp.service(MANDL, iterations=20, **run)
+    resumed = utrp.service(MANDL, iterations=10, **run)
+    whole = utrp.service(MANDL, iterations=30, demand_period=1440)
+    assert resumed.options["iterations_done"] == 30
+    assert resumed.hypervolume((200, 400)) == pytest.approx(whole.hypervolume((200, 400)))
+    with pytest.raises(utrp.InputError, match="is for another seats"):
+        utrp.service(MANDL, seats=20, **run)

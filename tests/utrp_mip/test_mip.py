@@ -18,6 +18,7 @@ from instances.problem import Problem
 from instances.rules import Rules
 from tests.networks import random_case, random_network
 from tests.oracles import all_points, non_dominated
+from tests.stops import AfterLooks
 from utrp_mip import models
 from utrp_mip.exact.mip import MipEngine
 
@@ -248,23 +249,11 @@ def test_stopped_before_the_start_then_asked_again(formulation):
         assert ask(engine).complete
 
 
-class StopAfter(Stop):
-    """Reached at the nth look, so that a test can end any stage of the work."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    def reached(self, done=0):
-        self.looks -= 1
-        return self.looks < 0
-
-
 def test_stopping_at_any_stage_leaves_a_valid_bound_and_a_sound_engine():
     value = least(all_points(RING.instance, RING.rules), Goal())
     with closing(MipEngine(RING, "pool", "highs")) as engine:
         for looks in range(0, 10_000, 17):
-            answer = ask(engine, stop=StopAfter(looks))
+            answer = ask(engine, stop=AfterLooks(looks))
             assert answer.bound <= value + 1e-9
             if answer.complete:
                 break

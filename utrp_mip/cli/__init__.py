@@ -54,7 +54,8 @@ def main() -> NoReturn:
     """Run the command line, and turn the errors that a user can mend into messages."""
     COMMAND_BEGAN.set(time.monotonic())
     logging.getLogger("utrp_mip").addHandler(logging.StreamHandler())
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for ending in (signal.SIGINT, signal.SIGTERM):  # A background job starts out deaf to SIGINT.
+        signal.signal(ending, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # Any label prints on any terminal.

@@ -1,6 +1,7 @@
 """The command that plans frequencies and a fleet."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 from instances.errors import InputError
@@ -28,6 +29,9 @@ class PlanFlags:
     time_limit: Annotated[float | None, flag("Run", "S", "End after so many seconds.")] = None
     seed: Annotated[int, flag("Run", "N", "For the random numbers.")] = 0
     workers: Annotated[int | None, flag("Run", "N", "Cores to use. Default: all.")] = None
+    checkpoint: Annotated[
+        Path | None, flag("Run", "FILE", "Keep the plans so far here, and resume from it.")
+    ] = None
     cluster: Annotated[str | None, flag("Run", "ADDRESS", "A Dask scheduler to run on.")] = None
 
 

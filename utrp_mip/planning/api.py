@@ -3,21 +3,24 @@
 import math
 import time
 from dataclasses import asdict, replace
+from os import PathLike
 from typing import Any
 
 from heuristics.grasp.grasp import Grasp, Task
 from heuristics.stopping import Stop
-from instances.network import Instance
+from instances.network import MODELLED, Instance
 from instances.problem import Problem
 from instances.rules import MAX_ROUTES, Rules, amount
 from instances.scoring import Scorer
 from utrp_mip.api import check_types
+from utrp_mip.checkpoints import Checkpoint
 from utrp_mip.clock import seconds_left
 from utrp_mip.cluster import workers_for
 from utrp_mip.options import DEFAULT_SECONDS, Options
 from utrp_mip.planning.findings import findings, impossibility
 from utrp_mip.planning.request import task_from
 from utrp_mip.planning.result import ServiceResult
+from utrp_mip.planning.resuming import resume
 from utrp_mip.result import finite
 from utrp_mip.summing_up import provenance
 from utrp_mip.watching import GRACE, hand_over, watch
@@ -37,6 +40,7 @@ def service(
     time_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
     cluster: str | None = None,
     executor: Any = None,
     **parameters: Any,
@@ -67,10 +71,12 @@ def service(
     budget = math.inf if max_fleet is None else amount("max_fleet", max_fleet, positive=True)
     task = task_from(instance, rules, start, method, options.seed, parameters)
     stop, search = Stop(seconds_left(options.time_limit), options.iterations), Grasp(instance, task)
+    goal = finite({"minimize": "passenger_time", "max_fleet": budget})
+    kept = Checkpoint(checkpoint)
+    if saved := kept.open(instance, rules, "service", goal):
+        resume(search, instance, saved, _parameters(instance, task), kept)
     # A problem needs a count of routes, which here is whatever covers the demand.
-    problem = Problem(instance, replace(rules, routes=(1, MAX_ROUTES)))
-    pool = workers_for(problem, options)
-
+    pool = workers_for(Problem(instance, replace(rules, routes=(1, MAX_ROUTES))), options)
     cause = None
 
     def work() -> None:
@@ -80,31 +86,38 @@ def service(
             Scorer(instance, rules.transfer_penalty).journeys([])
             search.run(pool, stop)
 
-    def conclude(seconds: float) -> dict[str, Any]:
-        if cause:
-            return {"status": "infeasible", "solutions": [], "notes": [cause]}
-        return findings(instance, rules, search, budget, Stop(seconds))
+    def conclude(seconds: float, *, interrupted: bool = False) -> ServiceResult:
+        found: dict[str, Any] = {"status": "infeasible", "solutions": [], "notes": [cause]}
+        if not cause:
+            found = findings(instance, rules, search, budget, Stop(seconds))
+        found["notes"] += [MODELLED] * instance.modelled_demand
+        recorded = {name: getattr(options, name) for name in ("time_limit", "iterations", "seed")}
+        recorded |= {
+            "method": method,
+            "workers": pool.count,
+            "iterations_done": search.outcomes.total(),
+        }
+        return ServiceResult(
+            **found,
+            command="service",
+            method=method,
+            seconds=time.monotonic() - began,
+            interrupted=interrupted,
+            att_bound=instance.shortest_att,
+            operator_cost_bound=instance.spanning_cost,
+            rules=rules,
+            goal=goal,
+            options=recorded | _parameters(instance, task),
+            **provenance(instance),
+        )
 
-    interrupt = watch(work, stop, pool)
+    interrupt = watch(work, stop, pool, lambda: kept.save_if_due(lambda: conclude(_WRITING_UP)))
     try:
-        found = conclude(_WRITING_UP + (-GRACE if interrupt else stop.seconds - stop.elapsed))
+        seconds = _WRITING_UP + (-GRACE if interrupt else stop.seconds - stop.elapsed)
+        result = conclude(seconds, interrupted=bool(interrupt))
     except KeyboardInterrupt as caught:
-        found, interrupt = conclude(_WRITING_UP - GRACE), caught
-    result = ServiceResult(
-        **found,
-        command="service",
-        method=method,
-        seconds=time.monotonic() - began,
-        interrupted=bool(interrupt),
-        att_bound=instance.shortest_att,
-        operator_cost_bound=instance.spanning_cost,
-        rules=rules,
-        goal=finite({"minimize": "passenger_time", "max_fleet": budget}),
-        options={name: getattr(options, name) for name in ("time_limit", "iterations", "seed")}
-        | {"method": method, "workers": pool.count, "iterations_done": search.outcomes.total()}
-        | _parameters(instance, task),
-        **provenance(instance),
-    )
+        result, interrupt = conclude(_WRITING_UP - GRACE, interrupted=True), caught
+    kept.save(result)
     return hand_over(result, interrupt)
 
 

@@ -1,0 +1,64 @@
+"""A result file that is kept current during a run, and that a later run resumes from."""
+
+import logging
+import time
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from instances.errors import InputError
+from instances.network import Instance
+from instances.rules import Rules
+from utrp_mip.result import Result
+from utrp_mip.saving import check_writable
+
+_SECONDS_APART = 3.0, 20.0  # Least and most. Large results are saved less often.
+
+
+class Checkpoint:
+    """Without a path it does nothing."""
+
+    def __init__(self, path: str | PathLike[str] | None) -> None:
+        self.path = Path(path) if path else None
+        self._due = time.monotonic() + 1
+        if self.path:
+            check_writable(self.path)
+
+    def open(
+        self, instance: Instance, rules: Rules, command: str, goal: dict[str, Any] | None
+    ) -> Result | None:
+        """The result saved so far, if there is one. It must be of the same job."""
+        if not (self.path and self.path.is_file() and self.path.stat().st_size):
+            return None
+        saved = Result.load(self.path)
+        same = {
+            "another network": saved.network.get("hash") == instance.fingerprint,
+            f"other rules ({saved.rules})": saved.rules == rules,
+            f"another command ({saved.command})": saved.command == command,
+            "another objective": saved.goal == goal,
+            "a model with added constraints": saved.options.get("model") != "own",
+        }
+        for other, is_same in same.items():
+            if not is_same:
+                raise self.refusal(f"is for {other}")
+        return saved
+
+    def refusal(self, reason: str) -> InputError:
+        """The error for a file that cannot be resumed from."""
+        return InputError(f"the checkpoint {self.path} {reason}; name another file, or delete it")
+
+    def save_if_due(self, so_far: Callable[[], Result]) -> None:
+        """Call this often."""
+        if self.path and (now := time.monotonic()) > self._due:
+            self.save(so_far())
+            least, most = _SECONDS_APART
+            self._due = now + min(max(30 * (time.monotonic() - now), least), most)
+
+    def save(self, result: Result) -> None:
+        """Replace the file. A full disk is no reason to give up the run."""
+        if self.path:
+            try:
+                result.save(self.path)
+            except InputError as error:
+                logging.getLogger("utrp_mip").warning("The checkpoint was not updated: %s", error)
