@@ -51,11 +51,13 @@ def _too_few_ends(problem: Problem) -> Iterator[str]:
     if closed := [instance.labels[stop] for stop in dead_ends if not instance.terminals[stop]]:
         yield f"no route can serve stop {some(closed)}: it is a dead end and not a terminal"
     through = ~instance.terminals
-    for group in components(instance.size, (link for link in instance.links if through[list(link)].all())):
+    for group in components(
+        instance.size, (link for link in instance.links if through[list(link)].all())
+    ):
         exits = {near for stop in group for near in instance.neighbours[stop]} - set(group)
         if through[group[0]] and len(exits) < 2:
             closed = [instance.labels[stop] for stop in group]
-            yield f"no route can serve stop {some(closed)}: no terminal is there, and there is one way in"
+            yield f"no route can serve stop {some(closed)}: one way in, and no terminal"
     if len(dead_ends) > 2 * routes:
         yield f"{counted(routes, 'route')} cannot serve {len(dead_ends)} dead ends, two to a route"
 

@@ -28,8 +28,13 @@ def test_notebook(path, tmp_path):
 
 
 def test_readme_commands(tmp_path):
-    commands = [line for block in blocks("sh") for line in block.splitlines() if line.startswith("utrp ")]
-    printed = [utrp_command(*shlex.split(line, comments=True)[1:], cwd=tmp_path).stdout for line in commands]
+    commands = [
+        line for block in blocks("sh") for line in block.splitlines() if line.startswith("utrp ")
+    ]
+    printed = [
+        utrp_command(*shlex.split(line, comments=True)[1:], cwd=tmp_path).stdout
+        for line in commands
+    ]
     without_seconds = re.compile(r"[\d.]+ s\)")
     assert without_seconds.sub("", printed[0]) == without_seconds.sub("", blocks("text")[0])
 
