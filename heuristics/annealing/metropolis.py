@@ -74,17 +74,17 @@ def att_allowed(aim: Aim, state: Any, spare: float) -> float:
 
 
 @helper
-def adapt_fines(aim: Aim, state: Any) -> None:
+def adapt_fines(aim: Aim, state: Any, step: float) -> None:
     """Raise the fine on a limit that is exceeded, and lower it on one that is kept."""
     rate = (state.att + 1e-9) / (state.cost + 1e-9)
     per_cost = aim.att_weight * rate + aim.cost_weight
     if aim.max_cost < np.inf:
         fine = state.cost_fine or per_cost
-        fine *= _FINE_STEP if state.cost > aim.max_cost else 1 / _FINE_STEP
+        fine *= step if state.cost > aim.max_cost else 1 / step
         state.cost_fine = min(max(fine, per_cost / _FINE_RANGE**0.5), per_cost * _FINE_RANGE)
     if aim.max_att < np.inf:
         fine = state.att_fine or per_cost / rate
-        fine *= _FINE_STEP if state.att > aim.max_att else 1 / _FINE_STEP
+        fine *= step if state.att > aim.max_att else 1 / step
         state.att_fine = min(
             max(fine, per_cost / rate / _FINE_RANGE**0.5), per_cost / rate * _FINE_RANGE
         )
@@ -184,10 +184,12 @@ def walk(
     state = states[0]
     att_counts = aim.att_weight > 0 or aim.max_att < np.inf
     att_grain = temperature = 0.0
+    # In a short run the fines must still find their level well before the chain freezes.
+    fine_step = min(max(_FINE_STEP, cooling ** (-4 * _MOVES_PER_LEVEL)), 2.0)
     for move in range(moves):
         if move % _MOVES_PER_LEVEL == 0:
             state.cost = plan_cost(space, plan)  # Sums of differences would drift.
-            adapt_fines(aim, state)
+            adapt_fines(aim, state, fine_step)
             adapt_odds(state)
             att_grain, energy_grain = grains(aim, state, plan)
             temperature = heat * cooling**move * energy_grain

@@ -9,7 +9,7 @@ from tests.oracles import all_points, non_dominated
 def test_it_finds_the_optima_of_small_networks(seed):
     instance, rules = random_case(seed, most_sets=3000)
     front = non_dominated(all_points(instance, rules))
-    run = {"method": "anneal", "iterations": 40_000, "seeding": "none"}
+    run = {"method": "anneal", "iterations": 40_000, "seeding": "none", "workers": 2}
     if not front:
         assert not utrp.solve(instance, rules, **run).solutions
         return
