@@ -10,7 +10,7 @@ from instances.checks import some
 from instances.errors import InputError
 from instances.goal import loosen
 from instances.graphs import components, one_way_gap
-from instances.network import Instance, Routes
+from instances.network import Instance, Route, Routes
 from instances.rules import Rules, counted
 from instances.scoring import route_total
 
@@ -41,20 +41,30 @@ def route_time(instance: Instance, route: Sequence[int], one_way: bool) -> float
     return max(route_total(instance.time, way) for way in (route, route[::-1])[: 2 - one_way])
 
 
-def broken_rules(instance: Instance, rules: Rules, routes: Sequence[Sequence[int]]) -> list[str]:
-    """One sentence per broken rule; none for a feasible route set."""
+def broken_rules(
+    instance: Instance,
+    rules: Rules,
+    routes: Sequence[Sequence[int]],
+    *,
+    connected: bool = False,
+    sound: set[Route] | None = None,
+) -> list[str]:
+    """One sentence per broken rule; none for a feasible route set.
+
+    To save work on a large front, say if the routes are known to be `connected`, and pass in one
+    set as `sound` every time. It collects the routes that keep these rules.
+    """
+    sound = set() if sound is None else sound
     kept = set_aside(kept_routes(instance, rules), routes, rules.one_way)
-    return [
-        *_route_count(rules, routes),
-        *(f"kept route {number} is missing" for number, at in enumerate(kept, 1) if at is None),
-        *(
-            f"route {index + 1} {breach}"
-            for index, route in enumerate(routes)
-            if index not in kept
-            for breach in _route_breaches(instance, rules, route)
-        ),
-        *_coverage(instance, routes, rules.one_way),
-    ]
+    broken = list(_route_count(rules, routes))
+    broken += (f"kept route {number} is missing" for number, at in enumerate(kept, 1) if at is None)
+    for index, route in enumerate(map(tuple, routes)):
+        if route not in sound and index not in kept:
+            breaches = [f"route {index + 1} {b}" for b in _route_breaches(instance, rules, route)]
+            broken += breaches
+            if not breaches:
+                sound.add(route)
+    return broken if connected else [*broken, *_coverage(instance, routes, rules.one_way)]
 
 
 def _route_count(rules: Rules, routes: Sequence[Sequence[int]]) -> Iterator[str]:

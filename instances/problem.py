@@ -43,6 +43,7 @@ class Problem:
                 f"a transfer penalty above {most:.0f}, which is {_MOST_PENALTY} average journeys, "
                 "would drown the travel times in rounding; use a smaller one"
             )
+        self.sound_routes: set[Route] = set()  # See `broken_rules`.
         self._per_thread: Any = threading.local()
         self._closers: list[Callable[[], None]] = []
 
@@ -70,7 +71,7 @@ class Problem:
 
     def candidate(self, routes: Sequence[Sequence[int]]) -> Candidate | None:
         """The route set with its true scores, or None if it breaks a rule."""
-        if broken_rules(self.instance, self.rules, routes):
+        if broken_rules(self.instance, self.rules, routes, sound=self.sound_routes):
             return None
         tidy = tuple(sorted(self.oriented(route) for route in routes))
         return Candidate(tidy, self.scorer.att(tidy), operator_cost(self.instance, tidy))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from instances.breaches import broken_rules
-from instances.network import Label
+from instances.network import Label, Route
 from instances.rules import Rules
 from instances.scoring import Scorer, operator_cost
 
@@ -44,8 +44,13 @@ class Solution:
         return not self.broken_rules
 
 
-def score(scorer: Scorer, rules: Rules, routes: Sequence[Sequence[int]]) -> Solution:
-    """Score any routes of stop indices, whether or not they keep the rules."""
+def score(
+    scorer: Scorer, rules: Rules, routes: Sequence[Sequence[int]], sound: set[Route] | None = None
+) -> Solution:
+    """Score any routes of stop indices, whether or not they keep the rules.
+
+    For `sound`, see `broken_rules`.
+    """
     instance = scorer.instance
     time, transfers = scorer.journeys(routes)
     travelled = instance.demand > 0
@@ -60,5 +65,7 @@ def score(scorer: Scorer, rules: Rules, routes: Sequence[Sequence[int]]) -> Solu
         d1=d1,
         d2=d2,
         dun=dun,
-        broken_rules=broken_rules(instance, rules, routes),
+        broken_rules=broken_rules(
+            instance, rules, routes, connected=transfers.min() >= 0, sound=sound
+        ),
     )

@@ -125,11 +125,8 @@ class _Call:
     def __call__(self, problem: Problem) -> Any:
         from distributed import Event, get_client
 
-        stop, halt, finished = (
-            self.stop.within(None, self.stop.iterations),
-            Event(self.halt, get_client()),
-            threading.Event(),
-        )
+        stop = self.stop.within(None, self.stop.iterations)
+        halt, finished = Event(self.halt, get_client()), threading.Event()
 
         def watch() -> None:
             while not finished.wait(_POLL_SECONDS):

@@ -19,10 +19,10 @@ from utrp_mip.cluster import workers_for
 from utrp_mip.given_routes import one_route_set, route_sets_from
 from utrp_mip.methods import carry_out
 from utrp_mip.options import SEARCHES, Options
+from utrp_mip.provenance import describe
 from utrp_mip.result import Result
 from utrp_mip.run import Run
 from utrp_mip.starting import resume, take_starts
-from utrp_mip.summing_up import describe
 from utrp_mip.supervising import supervise
 
 MAX_CALLS = 2_000_000

@@ -101,6 +101,7 @@ def _auto(run: Run) -> None:
     run.method = "anneal"
     _warm_up(run)
     if not _prove(run, stop.within(stop.seconds / 4)):
+        run.notes.append("no proof came in a quarter of the time, so it also relaxed and annealed")
         _search(run, "anneal", share=1 / 4)
         _prove(run, stop)
 

@@ -1,11 +1,7 @@
 """Reading a result off a run."""
 
 import math
-import platform
-from contextlib import suppress
 from dataclasses import replace
-from functools import cache
-from importlib import metadata
 from typing import Any
 
 from instances.goal import Candidate, Goal
@@ -15,21 +11,10 @@ from instances.problem import Problem
 from instances.rules import Rules
 from instances.solution import Solution, score
 from utrp_mip.exact.front import corners
+from utrp_mip.provenance import describe, provenance, recorded
 from utrp_mip.result import Result, finite
 from utrp_mip.run import Run
 from utrp_mip.subsets import distinct, spread, supported
-
-_RECORDED_OPTIONS = (
-    "method",
-    "solver",
-    "time_limit",
-    "iterations",
-    "seed",
-    "seeding",
-    "parameters",
-    "sweep",
-    "points",
-)
 
 
 def sum_up(run: Run, seconds: float, *, interrupted: bool = False) -> Result:
@@ -56,11 +41,7 @@ def sum_up(run: Run, seconds: float, *, interrupted: bool = False) -> Result:
         seconds=seconds,
         interrupted=interrupted,
         rules=problem.rules,
-        options={name: getattr(options, name) for name in _RECORDED_OPTIONS}
-        | {
-            "model": "own" if options.has_own_model else options.model,
-            "workers": run.workers.count,
-        },
+        options=recorded(options, run.workers.count),
         proofs=[describe(goal) | finite({"bound": bound}) for goal, bound in run.bounds.facts()],
         **provenance(problem.instance),
     )
@@ -193,34 +174,9 @@ def gap(objective: float, bound: float) -> dict[str, Any]:
 
 def checked(problem: Problem, candidate: Candidate) -> Solution:
     """A candidate scored afresh. No method's word is taken for its rules or its scores."""
-    solution = score(problem.scorer, problem.rules, sorted(map(problem.oriented, candidate.routes)))
+    routes = sorted(map(problem.oriented, candidate.routes))
+    solution = score(problem.scorer, problem.rules, routes, problem.sound_routes)
     pairs = (solution.att, candidate.att), (solution.operator_cost, candidate.cost)
     if solution.broken_rules or not all(math.isclose(*pair, rel_tol=1e-6) for pair in pairs):
         raise AssertionError(f"a bug in utrp-mip: {candidate} is in truth {solution}")
     return replace(solution, att=candidate.att)
-
-
-def describe(goal: Goal) -> dict[str, Any]:
-    """A goal as results record it."""
-    weights = [goal.att_weight, goal.cost_weight]
-    return finite({"weights": weights, "max_att": goal.max_att, "max_operator_cost": goal.max_cost})
-
-
-def provenance(instance: Instance) -> dict[str, Any]:
-    """The fields of a result that say which network it is for, and what made it."""
-    network: dict[str, Any] = {
-        "name": instance.name,
-        "source": instance.source,
-        "hash": instance.fingerprint,
-    }
-    network |= {"read_options": instance.read_options, "modelled_demand": instance.modelled_demand}
-    return {"instance": instance, "network": network, "versions": dict(_versions())}
-
-
-@cache
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for package in ("utrp-mip", "numpy", "numba", "pyomo", "highspy", "pulp"):
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return versions

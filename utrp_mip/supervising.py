@@ -1,15 +1,22 @@
 """Seeing a run through: progress, checkpoints, and a result whatever happens."""
 
 import time
+import timeit
 from collections.abc import Callable
+from functools import cache, partial
 
 from heuristics.workers import WorkerLost
+from instances.goal import Candidate
+from instances.plans import from_plan
 from utrp_mip.progress import reporting
 from utrp_mip.result import Result
 from utrp_mip.run import Run
 from utrp_mip.solvers.errors import SolverError
-from utrp_mip.summing_up import sum_up
+from utrp_mip.summing_up import checked, sum_up
 from utrp_mip.watching import hand_over, watch
+
+_OVERTIME = 0.5  # Seconds past the limit that writing up a front may take.
+_SAFETY = 1.5  # Saving and printing take time too.
 
 
 def supervise(run: Run, method: Callable[[Run], None]) -> Result:
@@ -22,8 +29,18 @@ def supervise(run: Run, method: Callable[[Run], None]) -> Result:
         except (SolverError, WorkerLost) as error:
             run.notes.append(str(error))
 
+    @cache
+    def seconds_per_point() -> float:
+        """How long each point of a front will take to write up."""
+        plan, att, cost = run.archive.entry(0)
+        check = partial(checked, run.problem, Candidate(from_plan(plan), att, cost))
+        return _SAFETY * min(timeit.repeat(check, timer=time.thread_time, repeat=2, number=1))
+
     def tick() -> None:
         report()
+        points = 0 if run.goal else len(run.archive)
+        if points > 1 and run.stop.remaining < points * seconds_per_point() - _OVERTIME:
+            run.stop.cancel()
         run.checkpoint.save_if_due(lambda: sum_up(run, time.monotonic() - began))
 
     with reporting(run) as report:

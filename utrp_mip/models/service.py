@@ -9,12 +9,7 @@ import pyomo.environ as pyo
 from heuristics.stopping import Stop, heed
 from instances.errors import InputError
 from instances.problem import Problem
-from utrp_mip.models.building import Model, Pair, total
-
-
-def link_of(a: int, b: int) -> Pair:
-    """The link that an arc runs along."""
-    return (a, b) if a < b else (b, a)
+from utrp_mip.models.building import Model, total
 
 
 def refuse_cycles(problem: Problem) -> None:

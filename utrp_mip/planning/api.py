@@ -21,8 +21,8 @@ from utrp_mip.planning.findings import findings, impossibility
 from utrp_mip.planning.request import task_from
 from utrp_mip.planning.result import ServiceResult
 from utrp_mip.planning.resuming import resume
+from utrp_mip.provenance import provenance
 from utrp_mip.result import finite
-from utrp_mip.summing_up import provenance
 from utrp_mip.watching import GRACE, hand_over, watch
 
 DEFAULT_ITERATIONS = 1000

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Literal, Protocol, TypeAlias, get_args
 
@@ -19,6 +19,7 @@ from utrp_mip.bounds import Fact
 from utrp_mip.relaxation.lagrangian import Lagrangian
 from utrp_mip.relaxation.sizing import fits
 from utrp_mip.relaxation.streets import Streets
+from utrp_mip.solvers.errors import SolverError
 
 Kind: TypeAlias = Literal["auto", "arc", "lagrangian"]
 Report: TypeAlias = Callable[[Fact], object]
@@ -72,9 +73,10 @@ def relax(
         )
     seeds, report = [], _improvements(report)
     if kind == "auto" and (seconds := _arc_seconds(problem, stop)):
-        seeds = _by_arcs(
-            streets, goals[:1], _ARC_SEEDS, stop.within(seconds), dice, threads, report
-        )
+        with suppress(SolverError):  # These seeds are an extra, which must not cost the rest.
+            seeds = _by_arcs(
+                streets, goals[:1], _ARC_SEEDS, stop.within(seconds), dice, threads, report
+            )
     with ThreadPoolExecutor(threads, thread_name_prefix="utrp") as helpers:
         method = Lagrangian(streets, helpers, threads)
         return _each(method, goals, SEEDS - len(seeds), stop, dice, report) + seeds
