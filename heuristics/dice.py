@@ -18,6 +18,11 @@ def new_dice(*seeds: int) -> Dice:
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
 
 
+def dice_from(rng: np.random.Generator) -> Dice:
+    """A stream of its own for each call."""
+    return new_dice(int(rng.integers(2**63)))
+
+
 @helper
 def uniform(dice: Dice) -> float:
     """A number from 0 up to, but not including, 1 (SplitMix64)."""

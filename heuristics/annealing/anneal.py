@@ -1,16 +1,24 @@
 """Annealing for one goal, or across budgets for the whole front."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from heuristics.annealing.breeding import breed, population_for
 from heuristics.annealing.chains import Chain
 from heuristics.annealing.cooling import COLD, HOT, calls_of, cool, expected_moves, share
+from heuristics.annealing.sketching import is_slow_to_score, sketch
 from heuristics.construction import make_up
-from heuristics.dice import Dice, new_dice
+from heuristics.dice import dice_from
 from heuristics.search import Search
 from heuristics.stopping import Stop
 from instances.goal import Goal
 
 _CHEAPEST = Goal(att_weight=0, cost_weight=1)
+_EFFORT_TO_BREED = 10_000  # Moves per call of a route.
+_AMPLE_EFFORT = 14  # For one population, in units of the calls squared.
+_SKETCHING = 0.7  # The most of the time that it may take.
+_AFTER_SKETCHING = 2 * COLD  # More heat would melt the sketch.
 _ENOUGH = 200
 _MOST_WAVES = 32
 
@@ -24,6 +32,7 @@ _STAGES = (
 )  # Chains, share of a cycle, heat.
 _MOVES_PER_CYCLE, _MOST_CYCLES = 200_000, 20  # The moves are per call of a route.
 _LEAST_MOVES = 3000  # Of one chain.
+_SKETCHES = 8
 
 
 def anneal(search: Search) -> None:
@@ -31,10 +40,35 @@ def anneal(search: Search) -> None:
     rng = np.random.default_rng(search.seed)
     if not (chains := _chains(search, max(search.workers.count, 2), rng)):
         return
-    if (goal := search.goal) is None:
+    goal, calls = search.goal, calls_of(chains[0])
+    effort = expected_moves(search, chains[0], search.stop) / calls
+    if goal is None:
         _trace_front(search, chains, rng)
-        return
+    elif goal.att_weight and effort > _EFFORT_TO_BREED:
+        _breed_populations(search, goal, effort, calls, rng)
+    elif is_slow_to_score(search, chains[0]):
+        goals = [goal] * len(chains)
+        chains = sketch(search, chains, goals, share(search.stop, _SKETCHING))
+        cool(search, chains, goals, search.stop.within(), _AFTER_SKETCHING)
+    else:
+        _cool_rivals(search, chains, goal, rng)
 
+
+def _breed_populations(
+    search: Search, goal: Goal, effort: float, calls: int, rng: np.random.Generator
+) -> None:
+    # Past a point, a fresh population does more good than a larger one.
+    count = max(int(effort / max(_AMPLE_EFFORT * calls**2, _EFFORT_TO_BREED)), 1)
+    size = population_for(effort / count, search.workers.count)
+    for _ in range(count):
+        if search.stop.reached():
+            return
+        stage = replace(search, stop=share(search.stop, 1 / count))
+        if founders := _chains(stage, size, rng):
+            breed(stage, founders, goal, effort / count, rng)
+
+
+def _cool_rivals(search: Search, chains: list[Chain], goal: Goal, rng: np.random.Generator) -> None:
     # Past a point, more chains do more good than slower cooling. Small problems reach it soon.
     enough = max(calls_of(chains[0]) ** 4 / _ENOUGH, 2000)
     waves = int(expected_moves(search, chains[0], search.stop) / enough / len(chains))
@@ -46,14 +80,17 @@ def anneal(search: Search) -> None:
 
 
 def _chains(search: Search, count: int, rng: np.random.Generator) -> list[Chain]:
-    entries = make_up(search.problem, search.starts, count, _dice(rng), search.stop)
+    entries = make_up(search.problem, search.starts, count, dice_from(rng), search.stop)
     search.archive.merge(entries)
-    return [Chain.at(entry, _dice(rng)) for entry in entries]
+    return [Chain.at(entry, dice_from(rng)) for entry in entries]
 
 
 def _trace_front(search: Search, chains: list[Chain], rng: np.random.Generator) -> None:
     """Anneal to the two ends, then at budgets between them: hot to explore, cool to fill gaps."""
     ends = [(Goal(), _CHEAPEST)[n % 2] for n in range(len(chains))]
+    if is_slow_to_score(search, chains[0]):
+        chains = _sketch_front(search, chains, ends, rng)
+        search = replace(search, stop=search.stop.within())
     cool(search, chains, ends, share(search.stop, _ENDS_SHARE))
     moves = expected_moves(search, chains[0], search.stop)
     cycles = int(np.clip(moves / calls_of(chains[0]) / _MOVES_PER_CYCLE, 1, _MOST_CYCLES))
@@ -66,6 +103,19 @@ def _trace_front(search: Search, chains: list[Chain], rng: np.random.Generator) 
         _improve_at(search, budgets.tolist(), stop, rng, hot)
 
 
+def _sketch_front(
+    search: Search, chains: list[Chain], ends: list[Goal], rng: np.random.Generator
+) -> list[Chain]:
+    """Sketch the two ends, then squeeze the quickest into budgets between them. Return the ends."""
+    chains = sketch(search, chains, ends, share(search.stop, _SKETCHING / 3))
+    cost, _ = search.archive.points()
+    budgets = np.geomspace(cost[0] + 1e-9, cost[-1] + 1e-9, _SKETCHES + 2)[1:-1]
+    goals = [Goal(max_cost=budget) for budget in budgets.tolist()]
+    quickest = [chains[0]._replace(dice=dice_from(rng)) for _ in goals]
+    sketch(search, quickest, goals, share(search.stop, _SKETCHING * 2 / 3))
+    return chains
+
+
 def _improve_at(
     search: Search, budgets: list[float], stop: Stop, rng: np.random.Generator, hot: float = HOT
 ) -> None:
@@ -74,9 +124,5 @@ def _improve_at(
         return
     cost, _ = search.archive.points()
     nearest = np.maximum(cost.searchsorted(budgets, side="right") - 1, 0)
-    chains = [Chain.at(search.archive.entry(index), _dice(rng)) for index in nearest]
+    chains = [Chain.at(search.archive.entry(index), dice_from(rng)) for index in nearest]
     cool(search, chains, [Goal(max_cost=budget) for budget in budgets], stop, hot)
-
-
-def _dice(rng: np.random.Generator) -> Dice:
-    return new_dice(int(rng.integers(2**63)))

@@ -1,18 +1,20 @@
 """An annealing chain, and the task that takes it one leg further."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.aim import aim_of
+from heuristics.aim import aim_of, excess
 from heuristics.annealing.forecast import forecast_of
 from heuristics.annealing.metropolis import STATE, Bench, take_stock, walk
 from heuristics.archive import Archive, Entry
+from heuristics.construction import scored
 from heuristics.dice import Dice
 from heuristics.space import draft_for, space_of
 from heuristics.stopping import Stop
-from instances.goal import Goal
+from instances.goal import Candidate, Goal
 from instances.network import Floats
 from instances.plans import Plan
 from instances.problem import Problem
@@ -29,19 +31,18 @@ class Chain(NamedTuple):
     @classmethod
     def at(cls, entry: Entry, dice: Dice) -> "Chain":
         """A new chain at a scored plan."""
-        states = np.zeros(1, STATE)
+        return cls(entry[0], np.zeros(1, STATE), dice).moved_to(entry)
+
+    def moved_to(self, entry: Entry) -> "Chain":
+        """This chain at another scored plan, with the fines and odds that it has learnt."""
+        states = self.states.copy()
         plan, states["att"], states["cost"] = entry
-        return cls(plan, states, dice)
+        return Chain(plan, states, self.dice)
 
     @property
-    def att(self) -> float:
-        """The att of its plan; out of date while the goal ignores att."""
-        return float(self.states["att"][0])
-
-    @property
-    def cost(self) -> float:
-        """The operator cost of its plan."""
-        return float(self.states["cost"][0])
+    def entry(self) -> Entry:
+        """Its plan with its scores. The att is out of date while the goal ignores att."""
+        return self.plan, float(self.states["att"][0]), float(self.states["cost"][0])
 
 
 class Leg(NamedTuple):
@@ -52,6 +53,7 @@ class Leg(NamedTuple):
     final_heat: float
     seconds: float | None = None
     moves: int | None = None
+    sketching: bool = False  # Moves are judged by the forecast, and only the end is scored.
 
 
 class Arrival(NamedTuple):
@@ -62,12 +64,18 @@ class Arrival(NamedTuple):
     moves: int
 
 
+def ranking(problem: Problem, goal: Goal) -> Callable[[Entry], tuple[float, float]]:
+    """A key that sorts entries best first: by how far they exceed the limits, then by value."""
+    aim = aim_of(problem, goal)
+    return lambda entry: (excess(aim, *entry[1:]), goal.value(Candidate((), *entry[1:])))
+
+
 def run_leg(
     problem: Problem, stop: Stop, chain: Chain, leg: Leg, known: tuple[Floats, Floats]
 ) -> Arrival:
     """Anneal a copy of `chain`. Its finds are the route sets that no `known` point dominates."""
     chain = Chain(chain.plan.copy(), chain.states.copy(), chain.dice.copy())
-    bench, tables = problem.local(_new_bench), problem.scorer.tables
+    bench, tables = problem.local(new_bench), problem.scorer.tables
     goal = leg.goal
     aim = aim_of(problem, goal)
     if goal.max_att == np.inf:
@@ -79,17 +87,22 @@ def run_leg(
     take_stock(bench, chain.plan)
 
     stop, done = stop.within(leg.seconds, leg.moves), 0
-    batch = int(np.clip(2e8 / (chain.plan.size * problem.instance.size), 8, 8192))
+    forecasting, scoring = 64 * problem.longest_route**2, chain.plan.size * problem.instance.size
+    batch = int(np.clip(2e8 / (forecasting if leg.sketching else scoring), 8, 8192))
     fall = leg.final_heat / leg.heat
     while not stop.reached(done):
         archive.make_room(64)
         heat = float(leg.heat * fall ** stop.progress(done))
         moves = batch if leg.moves is None else min(batch, leg.moves - done)
         cooling = 1.0 if leg.moves is None else float(fall ** (1 / leg.moves))
-        done += walk(bench, tables, archive.shelf, *chain, aim, heat, cooling, moves)
+        done += walk(bench, tables, archive.shelf, *chain, aim, heat, cooling, moves, leg.sketching)
+    if leg.sketching:
+        chain = chain.moved_to(entry := scored(problem, chain.plan))
+        archive.merge([entry])
     return Arrival(chain, archive.finds(), done)
 
 
-def _new_bench(problem: Problem) -> Bench:
+def new_bench(problem: Problem) -> Bench:
+    """Working space for one thread."""
     usage = np.zeros((problem.instance.size,) * 2, np.int32)
     return Bench(problem.local(space_of), forecast_of(problem), usage, draft_for(problem))

@@ -6,11 +6,10 @@ from math import ceil
 
 import numpy as np
 
-from heuristics.aim import aim_of, excess
-from heuristics.annealing.chains import Chain, Leg, run_leg
+from heuristics.annealing.chains import Chain, Leg, ranking, run_leg
 from heuristics.search import Search
 from heuristics.stopping import Stop
-from instances.goal import Candidate, Goal
+from instances.goal import Goal
 from instances.plans import SIZE
 from instances.sweep import att_of
 
@@ -19,7 +18,7 @@ HOT, COLD = 6.5, 0.8  # In grains: see `metropolis.grains`.
 _LEG_SECONDS = 1.0
 _LEG_MOVES = 250_000
 _FEWEST_LEGS_OF_RIVALS = 12
-_QUENCH = 0.04  # The last share of a run, in which it cools to a quarter of `COLD`.
+_QUENCH = 0.04  # The last share of a run, in which it cools to a quarter of its cold.
 _AMPLE_MOVES = 2000  # Per call of a route. With fewer, a chain could not recover from full heat.
 _MOVE_SECONDS, _SCORED = 1e-6, 0.1  # Roughly: a move's own time, and the share that is scored.
 
@@ -35,10 +34,15 @@ def expected_moves(search: Search, chain: Chain, stop: Stop) -> float:
     """About how many moves all workers will make before `stop`."""
     if stop.iterations is not None:
         return stop.iterations
+    move_seconds = _MOVE_SECONDS + _SCORED * scoring_seconds(search, chain)
+    return search.workers.count * stop.remaining / move_seconds
+
+
+def scoring_seconds(search: Search, chain: Chain) -> float:
+    """How long it takes to score a chain's plan."""
     tables, began = search.problem.scorer.tables, time.thread_time()
     att_of(tables, chain.plan)
-    scoring = time.thread_time() - began
-    return search.workers.count * stop.remaining / (_MOVE_SECONDS + _SCORED * scoring)
+    return time.thread_time() - began
 
 
 def calls_of(chain: Chain) -> int:
@@ -49,7 +53,23 @@ def calls_of(chain: Chain) -> int:
 def cool(
     search: Search, chains: Sequence[Chain], goals: Sequence[Goal], stop: Stop, hot: float = HOT
 ) -> None:
-    """Anneal each chain towards its goal. Together they use up `stop`, which counts moves.
+    """Anneal each chain towards its goal, from `hot` or as near to it as `stop` makes sensible."""
+    moves_per_call = expected_moves(search, chains[0], stop) / len(chains) / calls_of(chains[0])
+    hot = COLD + (hot - COLD) * min(moves_per_call / _AMPLE_MOVES, 1) ** 0.5
+    run_legs(search, chains, goals, stop, hot, COLD)
+
+
+def run_legs(
+    search: Search,
+    chains: Sequence[Chain],
+    goals: Sequence[Goal],
+    stop: Stop,
+    hot: float,
+    cold: float,
+    *,
+    sketching: bool = False,
+) -> list[Chain]:
+    """Take each chain from `hot` to `cold`. Together they use up `stop`, which counts moves.
 
     Chains that all have one goal are rivals: after each leg, the worst make way for the best.
     """
@@ -59,9 +79,7 @@ def cool(
     else:
         legs = ceil(stop.iterations / len(chains) / _LEG_MOVES)
     legs = max(legs, _FEWEST_LEGS_OF_RIVALS if rivals else 1)
-    moves_per_call = expected_moves(search, chains[0], stop) / len(chains) / calls_of(chains[0])
-    hot = COLD + (hot - COLD) * min(moves_per_call / _AMPLE_MOVES, 1) ** 0.5
-    shares, heats = [0, 1 - _QUENCH, 1], np.log([hot, COLD, COLD / 4])
+    shares, heats = [0, 1 - _QUENCH, 1], np.log([hot, cold, cold / 4])
 
     for number in range(legs):
         if stop.reached():
@@ -72,7 +90,7 @@ def cool(
             seconds, moves = stop.remaining, ceil(stop.iterations / len(chains) / legs)
         known = search.archive.points()
         tasks = [
-            (chain, Leg(goal, heat, final_heat, seconds, moves), known)
+            (chain, Leg(goal, heat, final_heat, seconds, moves, sketching), known)
             for chain, goal in zip(chains, goals, strict=True)
         ]
         futures = [search.workers.submit(run_leg, stop, *task) for task in tasks]
@@ -83,14 +101,13 @@ def cool(
             chains.append(arrival.chain)
         if rivals:
             chains = _survivors(search, chains, goals[0])
+    return list(chains)
 
 
 def _survivors(search: Search, chains: list[Chain], goal: Goal) -> list[Chain]:
     """The worst eighth, at least one, move to where the best are. They keep their own dice."""
-    aim = aim_of(search.problem, goal)
-    ranked = sorted(
-        chains, key=lambda c: (excess(aim, c.att, c.cost), goal.value(Candidate((), c.att, c.cost)))
-    )
+    rank = ranking(search.problem, goal)
+    ranked = sorted(chains, key=lambda chain: rank(chain.entry))
     count = ceil((len(ranked) - 1) / 8)
     kept, dropped = ranked[: len(ranked) - count], ranked[len(ranked) - count :]
     return kept + [

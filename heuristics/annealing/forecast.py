@@ -3,7 +3,7 @@
 It pretends that each pair of stops either rides direct or pays the shortest time plus one
 penalty. A pair's detours on the routes that join it are graded in eighths of the penalty, and
 counted in the eight bytes of one integer, so a route is added or removed by one addition a pair.
-The estimate only filters: no move is accepted, and no score reported, on its word.
+No score is reported on its word.
 """
 
 from typing import Any, NamedTuple

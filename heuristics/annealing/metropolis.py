@@ -175,10 +175,12 @@ def walk(
     heat: float,
     cooling: float,
     moves: int,
+    sketching: bool,
 ) -> int:
     """Try `moves` moves, or fewer if the shelf fills up. Return how many.
 
     The temperature is `heat` grains of energy, and `heat` falls by the factor `cooling` a move.
+    While `sketching`, the forecast is taken for the att, and nothing is offered to the shelf.
     """
     space, forecast, usage, draft = bench
     state = states[0]
@@ -215,17 +217,19 @@ def walk(
             state.att + foresee(forecast, plan, slot, other, draft, 0, 1) if att_counts else 0.0
         )
         doubted = expected - state.doubt > allowed
-        if not doubted or uniform(dice) < _AUDITED:
+        if not doubted or (not sketching and uniform(dice) < _AUDITED):
             lost = switch(usage, plan, draft, slot, other)
             surely_connected = lost == NOTHING and not space.one_way
             if surely_connected or (lost != STOP and count_islands(space, plan) == 1):
                 att = state.att
-                if att_counts or shelf.used[0] == 0 or cost < shelf.cost[0] * (1 - 1e-9):
+                if sketching:
+                    att = expected
+                elif att_counts or shelf.used[0] == 0 or cost < shelf.cost[0] * (1 - 1e-9):
                     att = att_below(tables, plan, allowed)
                     if att <= allowed and att < att_to_beat(shelf, cost * (1 - 1e-9)):
                         offer(shelf, plan, att, plan_cost(space, plan))
                 if att <= allowed:
-                    if att != state.att:
+                    if att != state.att and not sketching:
                         error = (1 - _MISSED) / _AUDITED if doubted else -_MISSED
                         state.doubt += _LEARNING_RATE * error * att_grain
                     change = aim.att_weight * (att - state.att) + aim.cost_weight * (

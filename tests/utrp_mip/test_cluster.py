@@ -61,6 +61,14 @@ def test_a_search_gives_the_same_anywhere(client, method, iterations):
     assert others == [local, local]
 
 
+def test_breeding_gives_the_same_anywhere(client):
+    run = {"method": "anneal", "iterations": 500_000, "seeding": "none", "workers": 2}
+    with distributed.get_task_stream(client) as stream:
+        there = utrp.solve(TOWN, RULES, executor=client, **run)
+    assert there.solutions == utrp.solve(TOWN, RULES, **run).solutions
+    assert any("raise_brood" in task["key"] for task in stream.data)
+
+
 def test_killing_a_worker_loses_no_point(client, local_front):
     victims = list(client.run(os.getpid).values())[:1]
 
@@ -89,5 +97,5 @@ def test_an_interrupt_reaches_a_task_on_a_worker(client):
         run_leg, Stop(), chain, Leg(Goal(), 1.0, 1.0), Archive(problem).points()
     )
     workers.cancel()
-    assert endless.result(timeout=120).chain.att < math.inf
+    assert endless.result(timeout=120).chain.entry[1] < math.inf
     workers.close()
