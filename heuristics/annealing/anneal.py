@@ -44,7 +44,8 @@ def anneal(search: Search) -> None:
     effort = expected_moves(search, chains[0], search.stop) / calls
     if goal is None:
         _trace_front(search, chains, rng)
-    elif goal.att_weight and effort > _EFFORT_TO_BREED:
+    elif effort > _EFFORT_TO_BREED and not goal.cost_weight and goal.max_cost == np.inf:
+        # Where cost counts, slowly cooled chains do better than breeding.
         _breed_populations(search, goal, effort, calls, rng)
     elif is_slow_to_score(search, chains[0]):
         goals = [goal] * len(chains)

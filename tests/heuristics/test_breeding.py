@@ -34,13 +34,7 @@ def test_it_finds_the_optima_of_small_networks(seed, crossings):
     if not (front := non_dominated(all_points(instance, rules))):
         assert not utrp.solve(instance, rules, **RUN).solutions
         return
-    cost, att = front[len(front) // 2]
-    for objective, optimum in [
-        ({}, front[-1][1]),
-        ({"max_operator_cost": cost}, att),
-        ({"weights": (1, 0.1)}, min(att + 0.1 * cost for cost, att in front)),
-    ]:
-        assert utrp.solve(instance, rules, **objective, **RUN).objective == pytest.approx(optimum)
+    assert utrp.solve(instance, rules, **RUN).best.att == pytest.approx(front[-1][1])
     assert crossings
 
 
