@@ -42,6 +42,7 @@ def main() -> None:
     arguments.add_argument("--seeds", type=int, default=3)
     arguments.add_argument("--networks", nargs="*", default=list(RULES))
     arguments.add_argument("--reference", type=Path, help="a folder of known fronts to cover")
+    arguments.add_argument("--out", type=Path, help="a folder to save every result in")
     given = arguments.parse_args()
     warm_up("anneal")
     header(
@@ -51,6 +52,10 @@ def main() -> None:
         job = given.command, given.data / name, *flags(RULES[name]), "--time-limit", given.seconds
         runs = [command(*job, "--seed", seed) for seed in range(given.seeds)]
         results = [result for result, _ in runs]
+        for seed, result in enumerate(results if given.out else ()):
+            given.out.mkdir(parents=True, exist_ok=True)
+            path = given.out / f"{name}-{given.command}-{given.seconds:g}s-{seed}.json"
+            path.write_text(json.dumps(result))
         keep(name, [solution for result in results for solution in result["solutions"]])
         atts = [best_att(result) for result in results]
         front = ["", ""]
