@@ -10,7 +10,7 @@ import numpy as np
 from instances.breaches import broken_rules, kept_routes
 from instances.errors import InputError
 from instances.goal import Candidate, Goal, loosen
-from instances.network import Instance, Route
+from instances.network import Floats, Instance, Route
 from instances.rules import Rules
 from instances.scoring import Scorer, longest_journey, operator_cost, route_total
 from instances.steps import common_step
@@ -94,16 +94,18 @@ class Problem:
     @cached_property
     def trips(self) -> dict[tuple[int, int], float]:
         """Demand by (from, to), with the two directions merged where they take equally long."""
-        demand = self.instance.demand
-        if self.symmetric:
-            demand = np.triu(demand + demand.T)
+        demand = self._merged_demand()
         return {(a, b): float(demand[a, b]) for a, b in np.argwhere(demand).tolist()}
+
+    def _merged_demand(self) -> Floats:
+        demand = self.instance.demand
+        return np.triu(demand + demand.T) if self.symmetric else demand
 
     @cached_property
     def att_step(self) -> float:
         """Every att is a whole multiple of this; 0 if the data prove no such step."""
         tick = common_step(np.append(self.instance.time, self.penalty))
-        return tick * common_step(list(self.trips.values())) / float(self.instance.demand.sum())
+        return tick * common_step(self._merged_demand()) / float(self.instance.demand.sum())
 
     @cached_property
     def cost_step(self) -> float:

@@ -31,15 +31,15 @@ def supervise(run: Run, method: Callable[[Run], None]) -> Result:
 
     @cache
     def seconds_per_point() -> float:
-        """How long each point of a front will take to write up."""
+        """How long each route set will take to write up."""
         plan, att, cost = run.archive.entry(0)
         check = partial(checked, run.problem, Candidate(from_plan(plan), att, cost))
         return _SAFETY * min(timeit.repeat(check, timer=time.thread_time, repeat=2, number=1))
 
     def tick() -> None:
         report()
-        points = 0 if run.goal else len(run.archive)
-        if points > 1 and run.stop.remaining < points * seconds_per_point() - _OVERTIME:
+        points, overtime = (1, 0.0) if run.goal else (len(run.archive), _OVERTIME)
+        if len(run.archive) and run.stop.remaining < points * seconds_per_point() - overtime:
             run.stop.cancel()
         run.checkpoint.save_if_due(lambda: sum_up(run, time.monotonic() - began))
 
