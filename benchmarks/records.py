@@ -52,10 +52,11 @@ def main() -> None:
         job = given.command, given.data / name, *flags(RULES[name]), "--time-limit", given.seconds
         runs = [command(*job, "--seed", seed) for seed in range(given.seeds)]
         results = [result for result, _ in runs]
-        for seed, result in enumerate(results if given.out else ()):
+        if given.out:
             given.out.mkdir(parents=True, exist_ok=True)
-            path = given.out / f"{name}-{given.command}-{given.seconds:g}s-{seed}.json"
-            path.write_text(json.dumps(result))
+            for seed, result in enumerate(results):
+                path = given.out / f"{name}-{given.command}-{given.seconds:g}s-{seed}.json"
+                path.write_text(json.dumps(result))
         keep(name, [solution for result in results for solution in result["solutions"]])
         atts = [best_att(result) for result in results]
         front = ["", ""]

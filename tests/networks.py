@@ -12,6 +12,7 @@ from tests.oracles import all_routes
 
 SHARED = Path(__file__).parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public networks are not here")
+KEPT = [[8, 14, 6, 9, 10, 11, 3, 4, 1, 0], [5, 7, 14, 5, 2]]  # On Mandl: too long, and a cycle.
 
 
 def random_network(seed, stops=None, extra_links=None):

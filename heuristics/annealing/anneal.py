@@ -13,6 +13,7 @@ from heuristics.dice import dice_from
 from heuristics.search import Search
 from heuristics.stopping import Stop
 from instances.goal import Goal
+from instances.network import Floats
 
 _CHEAPEST = Goal(att_weight=0, cost_weight=1)
 _EFFORT_TO_BREED = 10_000  # Moves per call of a route.
@@ -40,11 +41,13 @@ def anneal(search: Search) -> None:
     rng = np.random.default_rng(search.seed)
     if not (chains := _chains(search, max(search.workers.count, 2), rng)):
         return
-    goal, calls = search.goal, calls_of(chains[0])
-    effort = expected_moves(search, chains[0], search.stop) / calls
-    if goal is None:
+    if (goal := search.goal) is None:
         _trace_front(search, chains, rng)
-    elif effort > _EFFORT_TO_BREED and not goal.cost_weight and goal.max_cost == np.inf:
+        return
+
+    calls = calls_of(chains[0])
+    effort = expected_moves(search, chains[0], search.stop) / calls
+    if effort > _EFFORT_TO_BREED and not goal.cost_weight and goal.max_cost == np.inf:
         # Where cost counts, slowly cooled chains do better than breeding.
         _breed_populations(search, goal, effort, calls, rng)
     elif is_slow_to_score(search, chains[0]):
@@ -96,9 +99,8 @@ def _trace_front(search: Search, chains: list[Chain], rng: np.random.Generator) 
     moves = expected_moves(search, chains[0], search.stop)
     cycles = int(np.clip(moves / calls_of(chains[0]) / _MOVES_PER_CYCLE, 1, _MOST_CYCLES))
     for count, part, hot in _STAGES * cycles:
-        cost, _ = search.archive.points()
         count = int(np.clip(moves * part / cycles / _LEAST_MOVES, 2, count))
-        edges = np.geomspace(cost[0] + 1e-9, cost[-1] + 1e-9, count + 1)
+        edges = _cost_edges(search, count)
         budgets = edges[:-1] + rng.random(count) * np.diff(edges)
         stop = share(search.stop, (1 - _ENDS_SHARE) * part / cycles)
         _improve_at(search, budgets.tolist(), stop, rng, hot)
@@ -109,12 +111,17 @@ def _sketch_front(
 ) -> list[Chain]:
     """Sketch the two ends, then squeeze the quickest into budgets between them. Return the ends."""
     chains = sketch(search, chains, ends, share(search.stop, _SKETCHING / 3))
-    cost, _ = search.archive.points()
-    budgets = np.geomspace(cost[0] + 1e-9, cost[-1] + 1e-9, _SKETCHES + 2)[1:-1]
+    budgets = _cost_edges(search, _SKETCHES + 1)[1:-1]
     goals = [Goal(max_cost=budget) for budget in budgets.tolist()]
     quickest = [chains[0]._replace(dice=dice_from(rng)) for _ in goals]
     sketch(search, quickest, goals, share(search.stop, _SKETCHING * 2 / 3))
     return chains
+
+
+def _cost_edges(search: Search, bands: int) -> Floats:
+    """The edges of `bands` bands of equal ratio, from the archive's least cost to its greatest."""
+    cost, _ = search.archive.points()
+    return np.geomspace(cost[0] + 1e-9, cost[-1] + 1e-9, bands + 1)
 
 
 def _improve_at(

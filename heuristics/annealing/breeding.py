@@ -8,7 +8,7 @@ from math import cbrt, ceil
 
 import numpy as np
 
-from heuristics.annealing.chains import Arrival, Chain, Leg, new_bench, ranking, run_leg
+from heuristics.annealing.chains import Chain, Leg, new_bench, ranking, run_leg
 from heuristics.annealing.cooling import calls_of
 from heuristics.annealing.crossover import cross
 from heuristics.annealing.diversity import distances, spaced_out
@@ -60,21 +60,21 @@ def breed(
         members = [members[n] for n in spaced_out(plans, size, spacing * (1 - stop.progress(done)))]
 
 
-def raise_brood(problem: Problem, stop: Stop, couples: list[Couple], leg: Leg) -> list[Arrival]:
-    """A child of each couple, annealed. It arrives at the best route set that it met."""
+def raise_brood(problem: Problem, stop: Stop, couples: list[Couple], leg: Leg) -> list[Chain]:
+    """A child of each couple, annealed. It stands at the best route set that it met."""
     return [_raise_child(problem, stop, couple, leg) for couple in couples]
 
 
-def _raise_child(problem: Problem, stop: Stop, couple: Couple, leg: Leg) -> Arrival:
+def _raise_child(problem: Problem, stop: Stop, couple: Couple, leg: Leg) -> Chain:
     chain, father = couple
     if father is not None and not stop.reached():
         plan, dice = chain.plan.copy(), chain.dice.copy()
         cross(problem.local(new_bench), chain.plan, father.plan, plan, dice)
         if entry := mend(problem, plan, problem.fewest_routes, dice, stop.within(iterations=0)):
             chain = chain._replace(dice=dice).moved_to(entry)
-    chain, finds, moves = run_leg(problem, stop, chain, leg, (np.zeros(0), np.zeros(0)))
+    chain, finds, _ = run_leg(problem, stop, chain, leg, (np.zeros(0), np.zeros(0)))
     best = min([scored(problem, chain.plan), *finds], key=ranking(problem, leg.goal))
-    return Arrival(chain.moved_to(best), [best], moves)
+    return chain.moved_to(best)
 
 
 def _children(
@@ -88,7 +88,7 @@ def _children(
     ]
     children = []
     for future in futures:
-        for arrival in future.result():
-            search.archive.merge(arrival.finds)
-            children.append(arrival.chain)
+        for child in future.result():
+            search.archive.merge([child.entry])
+            children.append(child)
     return children

@@ -11,11 +11,10 @@ from heuristics.dice import new_dice
 from heuristics.stopping import Stop
 from instances.plans import from_plan, to_plan
 from instances.problem import Problem
-from tests.networks import random_case
+from tests.networks import KEPT, random_case
 from tests.oracles import all_points, non_dominated
 
 MANDL = utrp.read("mandl")
-KEPT = [[8, 14, 6, 9, 10, 11, 3, 4, 1, 0], [5, 7, 14, 5, 2]]
 RUN = {"method": "anneal", "iterations": 60_000, "seeding": "none", "workers": 2}
 
 

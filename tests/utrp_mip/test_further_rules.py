@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 
 import utrp_mip as utrp
-from tests.networks import random_case, tiny_case
+from tests.networks import KEPT, random_case, tiny_case
 from tests.oracles import all_points, non_dominated
 
 MANDL = utrp.read("mandl")
 SEARCHES = ["anneal", "ga", "smo", "de", "pso"]
-KEPT = [[8, 14, 6, 9, 10, 11, 3, 4, 1, 0], [5, 7, 14, 5, 2]]  # Too long, and with a cycle.
 
 
 def assert_front(instance, rules, monkeypatch, **options):
