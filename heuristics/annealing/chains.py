@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.annealing.constrained import constrained_metropolis
+from heuristics.annealing.guided import cumulative_odds
 from heuristics.annealing.metropolis import STATE, Workspace, load_plan, metropolis
 from heuristics.annealing.rescoring import rescored, scorer_for
 from heuristics.annealing.surrogate import surrogate_of
@@ -41,7 +42,7 @@ class Chain(NamedTuple):
         return cls(entry[0], np.zeros(1, STATE), rng).moved_to(entry)
 
     def moved_to(self, entry: Entry) -> "Chain":
-        """This chain at another scored plan, with its penalty weights and probabilities so far."""
+        """This chain at another scored plan, with its penalty weights and margin so far."""
         states = self.states.copy()
         plan, states["att"], states["cost"] = entry
         return Chain(plan, states, self.rng)
@@ -138,4 +139,5 @@ def run_epoch(
 def new_workspace(problem: Problem) -> Workspace:
     """Working space for one thread."""
     usage = np.zeros((problem.instance.size,) * 2, np.int32)
-    return Workspace(problem.local(space_of), surrogate_of(problem), usage, draft_for(problem))
+    space, draft = problem.local(space_of), draft_for(problem, rows=3)
+    return Workspace(space, surrogate_of(problem), usage, draft, cumulative_odds())

@@ -1,8 +1,9 @@
 """A child of two route sets: the routes of each that best complement those already taken."""
 
 from heuristics.annealing.metropolis import Workspace
-from heuristics.annealing.surrogate import count_rides, recount
+from heuristics.annealing.surrogate import commit, count_route, pending_change, recount, undo
 from heuristics.core.edits import copy_route
+from heuristics.core.moves import NONE
 from heuristics.core.rng import Rng, uniform
 from heuristics.core.space import route_count
 from instances._numba.jit import kernel
@@ -18,19 +19,21 @@ def cross(workspace: Workspace, mother: Plan, father: Plan, child: Plan, rng: Rn
     The first is a random one, and each next one that which the surrogate says adds most, give or
     take some noise. The child may leave stops unserved.
     """
-    space, surrogate, empty = workspace.space, workspace.surrogate, workspace.draft[0]
-    empty[SIZE] = 0
+    space, surrogate = workspace.space, workspace.surrogate
     for slot in range(space.kept, len(child)):
         child[slot, SIZE] = 0
-    recount(surrogate, child, empty)
+    recount(surrogate, child)
     for slot in range(space.kept, route_count(mother)):
         parent = father if slot % 2 else mother
-        most = -1.0
+        best, most = NONE, -1.0
         for r in range(space.kept, len(parent)):
-            saving = -count_rides(surrogate, parent[r], empty, 1)
-            count_rides(surrogate, parent[r], empty, -1)
+            count_route(surrogate, parent[r], 1)
+            saving = -pending_change(surrogate)
+            undo(surrogate, child)
             saving = uniform(rng) if slot == space.kept else saving * (1 + _NOISE * uniform(rng))
             if parent[r, SIZE] and saving > most:
-                most = saving
-                copy_route(parent[r], child[slot])
-        count_rides(surrogate, child[slot], empty, 1)
+                best, most = r, saving
+        if best != NONE:
+            copy_route(parent[best], child[slot])
+            count_route(surrogate, child[slot], 1)
+            commit(surrogate)

@@ -46,11 +46,12 @@ class _Stage(NamedTuple):
 
 
 _CYCLE = (
-    _Stage(10, 0.12, 2 * HOT),
-    _Stage(24, 0.63, HOT / 2, 0.55),
+    _Stage(10, 0.12, 3 * HOT),
+    _Stage(24, 0.63, 0.8 * HOT, 0.55),
     _Stage(80, 0.25, 2 * COLD, 0.55),
 )
 _FILLING = _Stage(16, 0.2, 2 * COLD), _Stage(100, 0.12, 2 * COLD), _Stage(300, 0.08, COLD)
+_WARMTH = 2.3  # Of the continuation, relative to the temperature at which a cooling ends.
 _APPROACH = 0.25  # Of the continuation, for each chain to come down to its band.
 _NEAR_ONE_BUDGET = 0.3  # Of the rest, roughly.
 _CONTINUATION_MOVES, _MOVES_PER_CYCLE = 50_000, 100_000  # Per call of a route.
@@ -128,7 +129,7 @@ def _lower_budgets(search: Search, stop: Stop, generator: np.random.Generator) -
     count = search.workers.count
     edges = _cost_edges(search, count).tolist()
     chains = _best_within(search, edges[-1:] * count, generator)
-    temperature = 2 * cold_for(
+    temperature = _WARMTH * cold_for(
         search, moves_per_call(search, chains, share(stop, _NEAR_ONE_BUDGET))
     )
 

@@ -19,13 +19,13 @@ from heuristics.core.stop import Stop
 from instances.model.goal import Goal
 from instances.problem.problem import Problem
 
-_INITIAL_TEMPERATURES, _OFFSPRING_TEMPERATURES = (4.5, 1.2), (2.0, 0.6)
+_INITIAL_TEMPERATURES, _OFFSPRING_TEMPERATURES = (4.5, 1.5), (2.2, 0.8)
 _INITIAL_SHARE = 0.1  # Of the moves, for the initial population.
 _FIRST_SPACING = 0.8  # Of the mean distance in the initial population. It shrinks to nothing.
 
 # Members, generations, and a child's moves per call all grow as the cube root of the effort,
 # which is the run's moves per call.
-_MEMBERS, _OFFSPRING_MOVES = 0.5, 1.1
+_MEMBERS, _OFFSPRING_MOVES = 0.8, 1.1
 _TASK_MOVES = 50_000  # Of one task: enough to be worth sending to a cluster.
 
 Parents = tuple[Chain, Chain | None]  # Without a father, the mother herself is annealed.

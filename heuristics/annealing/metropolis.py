@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.annealing.guided import propose_guided
-from heuristics.annealing.surrogate import Surrogate, recount, replace
+from heuristics.annealing.guided import draw_kind, propose_guided
+from heuristics.annealing.refit import Guide, guide_for
+from heuristics.annealing.surrogate import Surrogate, commit, pending_change, recount, undo
 from heuristics.annealing.usage import NOTHING, STOP, Usage, count_use
 from heuristics.core.archive import Front, att_to_beat, is_full, offer
 from heuristics.core.direct import direct_gain
-from heuristics.core.moves import KINDS as PLAIN_KINDS
-from heuristics.core.moves import NONE, exchange, propose
+from heuristics.core.moves import NONE, exchange
 from heuristics.core.objective import Objective, excess
 from heuristics.core.rng import Rng, uniform
 from heuristics.core.space import (
@@ -28,19 +28,19 @@ from heuristics.core.space import (
     route_cost,
 )
 from instances._numba.jit import helper, kernel
+from instances.model.network import Floats
 from instances.scoring.incremental import Increments, att_after_move, is_out_of_date
 from instances.scoring.plans import SIZE, Plan
 from instances.scoring.sweep import Tables
 
-KINDS = PLAIN_KINDS + 1
 _MOVES_PER_LEVEL = 128  # Between changes of temperature and penalty weights.
-_DECAY = 0.999  # Per level.
 _PENALTY_STEP = 1.02
 _PENALTY_RANGE = 1e6
 _COST_PER_MOVE = 0.07  # Costs change by less per move than by a whole link's worth.
 _CHECKED = 1 / 128  # The share of moves that are scored although the surrogate rejects them.
-_MISSED = 0.1  # The share of acceptable moves that the surrogate may lose.
+_MISSED = 0.06  # The share of acceptable moves that the surrogate may lose.
 _LEARNING_RATE = 0.01
+_TIE_BREAK = 1e-9  # Where only cost counts, att still guides the choice among equally dear stops.
 
 STATE = np.dtype(
     [
@@ -51,9 +51,6 @@ STATE = np.dtype(
         ("direct_penalty_weight", np.float64),
         ("lacking", np.int64),  # The direct trips short of `min_direct`, if above 0.
         ("margin", np.float64),  # How far above the truth an estimate may be.
-        ("tried", np.float64, KINDS),  # Both decay, so that they follow the temperature.
-        ("accepted", np.float64, KINDS),
-        ("cumulative", np.float64, KINDS),  # The kinds' probabilities, as running totals.
     ]
 )
 
@@ -65,6 +62,7 @@ class Workspace(NamedTuple):
     surrogate: Surrogate
     usage: Usage
     draft: Plan
+    odds: Floats  # Of the kinds of move.
 
 
 @helper
@@ -133,53 +131,24 @@ def adapt_direct_weight(objective: Objective, state: Any, step: float) -> None:
 
 
 @helper
-def adapt_probabilities(state: Any) -> None:
-    """Favour the kinds of move that have lately been accepted, and starve none."""
-    total = 0.0
-    for kind in range(KINDS):
-        state.tried[kind] *= _DECAY
-        state.accepted[kind] *= _DECAY
-        total += np.sqrt((state.accepted[kind] + 1) / (state.tried[kind] + 10))
-        state.cumulative[kind] = total
-    for kind in range(KINDS):
-        state.cumulative[kind] /= total
-
-
-@helper
-def draw_kind(state: Any, rng: Rng) -> int:
-    """The kind of the next move."""
-    kind, draw = 0, uniform(rng)
-    while state.cumulative[kind] <= draw:
-        kind += 1
-    state.tried[kind] += 1
-    return kind
+def slopes(objective: Objective, state: Any) -> Any:
+    """What a unit of att, and one of cost, add to the energy of a chain that is near its limits."""
+    per_cost = objective.cost_weight + state.cost_penalty_weight / 2
+    tie_break = _TIE_BREAK * per_cost * objective.cost_scale / objective.att_floor
+    return max(objective.att_weight + state.att_penalty_weight / 2, tie_break), per_cost
 
 
 @helper
 def move_scales(objective: Objective, state: Any, plan: Plan) -> Any:
-    """The att, and the energy, that one stop of one route accounts for: a small move's scale.
+    """The att, and the cost, that one stop of one route accounts for: a small move's scale.
 
-    The more routes there are, the more of what one gives up is made good by the others.
+    The more routes there are, the more of the att that one gives up is made good by the others.
     """
     calls = 0
     for r in range(len(plan)):
         calls += plan[r, SIZE]
     att = max(state.att - objective.att_floor, 0.0) / calls / np.sqrt(len(plan))
-    cost = _COST_PER_MOVE * state.cost / calls
-    return att, (objective.att_weight + state.att_penalty_weight / 2) * att + (
-        objective.cost_weight + state.cost_penalty_weight / 2
-    ) * cost
-
-
-@helper
-def estimate_change(
-    surrogate: Surrogate, old: Plan, a: int, b: int, new: Plan, c: int, d: int
-) -> float:
-    """Count rows `c` and `d` of `new` in place of rows `a` and `b` of `old`."""
-    change = replace(surrogate, old[a], new[c])
-    if NONE not in (b, d):
-        change += replace(surrogate, old[b], new[d])
-    return change
+    return att, state.cost / calls
 
 
 @helper
@@ -198,8 +167,7 @@ def apply_move(usage: Usage, plan: Plan, draft: Plan, slot: int, other: int) -> 
 @kernel
 def load_plan(workspace: Workspace, plan: Plan) -> None:
     """Fill the workspace's tallies from a plan."""
-    workspace.draft[0, SIZE] = 0
-    recount(workspace.surrogate, plan, workspace.draft[0])
+    recount(workspace.surrogate, plan)
     for a in range(len(workspace.usage)):
         for b in range(a, len(workspace.usage)):
             workspace.usage[a, b] = 0
@@ -228,46 +196,41 @@ def metropolis(
     the factor `cooling` a move. With `surrogate_only`, the estimate is taken for the att, and
     nothing is offered to the front.
     """
-    space, surrogate, usage, draft = workspace
+    space, surrogate, usage, draft, odds = workspace
     state = states[0]
     att_counts = objective.att_weight > 0 or objective.max_att < np.inf
-    att_scale = temperature = 0.0
+    att_scale, per_att, temperature, guide = 0.0, 1.0, 0.0, Guide(0.0, 0.0, False)
     state.lacking = space.least_direct - recount_direct(space, plan)
     all_required, least_att = len(space.optional) == 0, objective.att_floor * (1 - 1e-12)
     # In a short run the penalty weights must still settle well before the chain freezes.
     penalty_step = max(_PENALTY_STEP, 1 / max(cooling ** (4 * _MOVES_PER_LEVEL), 0.5))
     for move in range(moves):
+        undo(surrogate, plan)
         if move % _MOVES_PER_LEVEL == 0:
             state.cost = plan_cost(space, plan)  # Sums of differences would drift.
             adapt_penalty_weights(objective, state, penalty_step)
             adapt_direct_weight(objective, state, penalty_step)
-            adapt_probabilities(state)
-            att_scale, energy_scale = move_scales(objective, state, plan)
+            att_scale, stop_cost = move_scales(objective, state, plan)
+            per_att, per_cost = slopes(objective, state)
+            energy_scale = per_att * att_scale + per_cost * _COST_PER_MOVE * stop_cost
             temperature = relative_temperature * cooling**move * energy_scale
+            guide = guide_for(surrogate, plan, per_cost / per_att, stop_cost, rng)
 
-        kind = draw_kind(state, rng)
-        if kind < PLAIN_KINDS:
-            slot, other = propose(space, plan, draft, kind, rng)
-        elif att_counts:
-            slot, other = propose_guided(space, surrogate, plan, draft, rng), NONE
-        else:
-            continue
+        spare = direct_energy(state, state.lacking) - temperature * np.log(1 - uniform(rng))
+        kind = draw_kind(odds, guide, rng)
+        limit = spare / per_att + state.margin if guide.fills else np.inf
+        slot, other = propose_guided(space, surrogate, plan, draft, kind, guide, limit, rng)
         if slot == NONE:
             continue
         cost = state.cost + route_cost(space, draft[0]) - route_cost(space, plan[slot])
         if other != NONE:
             cost += route_cost(space, draft[1]) - route_cost(space, plan[other])
-        spare = cost_energy(objective, state, state.cost) - cost_energy(objective, state, cost)
-        spare += direct_energy(state, state.lacking) - temperature * np.log(1 - uniform(rng))
+        spare += cost_energy(objective, state, state.cost) - cost_energy(objective, state, cost)
         allowed = att_allowed(objective, state, spare)  # If the move leaves no direct trip lacking.
         if allowed < least_att:
             continue
 
-        estimate = (
-            state.att + estimate_change(surrogate, plan, slot, other, draft, 0, 1)
-            if att_counts
-            else 0.0
-        )
+        estimate = state.att + pending_change(surrogate) if att_counts else 0.0
         screened_out = estimate - state.margin > allowed
         if not screened_out or (not surrogate_only and uniform(rng) < _CHECKED):
             lost = apply_move(usage, plan, draft, slot, other)
@@ -291,10 +254,7 @@ def metropolis(
                     if att != state.att and not surrogate_only:
                         error = (1 - _MISSED) / _CHECKED if screened_out else -_MISSED
                         state.margin += _LEARNING_RATE * error * att_scale
-                    change = objective.att_weight * (att - state.att) + objective.cost_weight * (
-                        cost - state.cost
-                    )
-                    state.accepted[kind] += change != 0
+                    commit(surrogate)
                     state.att, state.cost, state.lacking = att, cost, lacking
                     if is_full(front) or is_out_of_date(increments):
                         return move + 1
@@ -302,8 +262,6 @@ def metropolis(
             apply_move(usage, plan, draft, slot, other)
             if space.least_direct:
                 direct_gain(space, plan, draft, slot, other)
-        if att_counts:
-            estimate_change(surrogate, draft, 0, 1, plan, slot, other)
         if is_full(front):
             return move + 1
     return moves

@@ -15,8 +15,8 @@ from instances.model.goal import Goal
 from instances.scoring.plans import SIZE
 from instances.scoring.sweep import att_of
 
-HOT, COLD = 6.5, 0.8  # Relative temperatures: see `metropolis.move_scales`.
-_TRADE_OFF = 0.5  # Where both scores count, their changes mostly cancel, so less heat is needed.
+HOT, COLD = 5.0, 1.1  # Relative temperatures: see `metropolis.move_scales`.
+_TRADE_OFF = 0.4  # Where both scores count, their changes mostly cancel, so less heat is needed.
 
 _EPOCH_SECONDS = 1.0
 _STOPS_PER_EPOCH = 1500  # With more, an epoch is longer, as its full scores take longer.

@@ -1,4 +1,4 @@
-"""The annealer's moves. Each drafts new versions of one or two routes and leaves the plan alone."""
+"""Moves drawn blindly. Each drafts new versions of one or two routes and leaves the plan alone."""
 
 from typing import Any
 
@@ -69,27 +69,36 @@ def reroute(space: Space, route: Row, old: Row, rng: Rng) -> bool:
 
 
 @helper
+def meeting_route(space: Space, plan: Plan, slot: int, stop: int, rng: Rng) -> int:
+    """The slot of another route that calls at `stop` and need not be kept, or `NONE`."""
+    other = free_slot(space, rng)
+    for _ in range(space.kept, len(plan)):
+        other = other + 1 if other + 1 < len(plan) else space.kept
+        if other != slot and position_of(plan[other], stop) >= 0:
+            return other
+    return NONE
+
+
+@helper
 def swap_tails(space: Space, plan: Plan, slot: int, draft: Plan, rng: Rng) -> int:
     """Cross a route with another at a shared stop. Return the other's slot, or `NONE`."""
     mine = plan[slot]
     i = below(rng, mine[SIZE])
-    other = free_slot(space, rng)
-    for _ in range(space.kept, len(plan)):
-        other = other + 1 if other + 1 < len(plan) else space.kept
-        j = position_of(plan[other], mine[i])
-        if j >= 0 and other != slot:
-            copy_route(mine, draft[0])
-            copy_route(plan[other], draft[1])
-            draft[0, SIZE] = i + 1
-            step = 1 if space.one_way or coin(rng) else -1
-            follow(space, draft[0], plan[other], j + step, step)
-            if step < 0:
-                reverse(draft[1])
-                j = draft[1, SIZE] - 1 - j
-            draft[1, SIZE] = j + 1
-            follow(space, draft[1], mine, i + 1, 1)
-            return other
-    return NONE
+    other = meeting_route(space, plan, slot, mine[i], rng)
+    if other == NONE:
+        return NONE
+    j = position_of(plan[other], mine[i])
+    copy_route(mine, draft[0])
+    copy_route(plan[other], draft[1])
+    draft[0, SIZE] = i + 1
+    step = 1 if space.one_way or coin(rng) else -1
+    follow(space, draft[0], plan[other], j + step, step)
+    if step < 0:
+        reverse(draft[1])
+        j = draft[1, SIZE] - 1 - j
+    draft[1, SIZE] = j + 1
+    follow(space, draft[1], mine, i + 1, 1)
+    return other
 
 
 @helper

@@ -81,9 +81,9 @@ def plan_for(problem: Problem, routes: Routes = ()) -> Plan:
     return to_plan([*problem.kept, *others], problem.most_routes, problem.longest_route)
 
 
-def draft_for(problem: Problem) -> Plan:
-    """Two rows to edit routes in, with room to join one route to another."""
-    return to_plan((), 2, 2 * problem.longest_route + 2)
+def draft_for(problem: Problem, rows: int = 2) -> Plan:
+    """Rows to edit routes in, with room to join one route to another."""
+    return to_plan((), rows, 2 * problem.longest_route + 2)
 
 
 @helper
