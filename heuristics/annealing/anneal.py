@@ -56,14 +56,14 @@ def anneal(search: Search) -> None:
                 _AFTER_SURROGATE,
             )
         else:
-            _cool_with_resampling(search, chains, goal, generator)
+            _cool_from_hot(search, chains, goal, generator)
     elif effort > _MEMETIC_EFFORT and not goal.cost_weight and goal.max_cost == np.inf:
         # Where cost counts, slowly cooled chains do better than the memetic search.
         _run_memetic(search, goal, effort, calls, generator)
     elif is_slow_to_score(search, chains[0]):
         _cool_after_surrogate(search, chains, goal, generator)
     else:
-        _cool_with_resampling(search, chains, goal, generator)
+        _cool_from_hot(search, chains, goal, generator)
 
 
 def _cool_after_surrogate(
@@ -94,7 +94,7 @@ def _run_memetic(
             evolve(stage, initial, goal, effort / count, generator)
 
 
-def _cool_with_resampling(
+def _cool_from_hot(
     search: Search, chains: list[Chain], goal: Goal, generator: np.random.Generator
 ) -> None:
     # Past a point, more chains do more good than slower cooling. Small problems reach it soon.

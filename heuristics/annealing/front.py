@@ -46,9 +46,9 @@ class _Stage(NamedTuple):
 
 
 _CYCLE = (
-    _Stage(10, 0.12, 3 * HOT),
-    _Stage(24, 0.63, 0.8 * HOT, 0.55),
-    _Stage(80, 0.25, 2 * COLD, 0.55),
+    _Stage(12, 0.4, 2 * HOT, 0.3),
+    _Stage(24, 0.4, 0.8 * HOT, 0.5),
+    _Stage(80, 0.2, 2 * COLD, 0.55),
 )
 _FILLING = _Stage(16, 0.2, 2 * COLD), _Stage(100, 0.12, 2 * COLD), _Stage(300, 0.08, COLD)
 _WARMTH = 2.3  # Of the continuation, relative to the temperature at which a cooling ends.

@@ -7,7 +7,7 @@ from math import ceil
 
 import numpy as np
 
-from heuristics.annealing.chains import Chain, Epoch, ranking, run_epoch
+from heuristics.annealing.chains import Chain, Epoch, run_epoch
 from heuristics.annealing.rescoring import LEAST_STOPS, is_incremental
 from heuristics.core.search import Search
 from heuristics.core.stop import Stop
@@ -21,7 +21,7 @@ _TRADE_OFF = 0.4  # Where both scores count, their changes mostly cancel, so les
 _EPOCH_SECONDS = 1.0
 _STOPS_PER_EPOCH = 1500  # With more, an epoch is longer, as its full scores take longer.
 _EPOCH_MOVES = 250_000
-_FEWEST_RESAMPLINGS = 12
+_FEWEST_EPOCHS = 12  # For one goal, so that the quench takes no more than the last of them.
 _QUENCH = 0.04  # The last share of a run, in which it cools to a quarter of `cold`.
 _AMPLE_MOVES = 2000  # Per call of a route. With fewer, a chain could not recover from `HOT`.
 _SCANT_MOVES = 100  # Per call. With fewer, a large network's chain gains by ending colder.
@@ -94,17 +94,16 @@ def run_epochs(
 ) -> list[Chain]:
     """Take each chain from `hot` to `cold`. Together they use up `stop`, which counts moves.
 
-    Chains that all have one goal are resampled after each epoch, as in population annealing.
     Given `final_budgets`, the goals' budgets fall to those at a steady rate, with no quench.
     """
     per_worker = ceil(len(chains) / search.workers.count)
-    resampling = len(set(goals)) == 1 and not final_budgets
+    has_one_goal = len(set(goals)) == 1 and not final_budgets
     stretch = max(search.problem.instance.size / _STOPS_PER_EPOCH, 1) ** 2
     if stop.iterations is None:
         epochs = ceil(stop.seconds / per_worker / _EPOCH_SECONDS / stretch)
     else:
         epochs = ceil(stop.iterations / len(chains) / _EPOCH_MOVES)
-    epochs = max(epochs, ceil(_FEWEST_RESAMPLINGS / stretch) if resampling else 1)
+    epochs = max(epochs, ceil(_FEWEST_EPOCHS / stretch) if has_one_goal else 1)
     shares = [0, 1 - _QUENCH, 1]
     temperatures = np.log([hot, cold, cold if final_budgets else cold / 4])
     falls = [1.0] * len(goals)
@@ -132,8 +131,6 @@ def run_epochs(
             outcome = future.result()
             search.archive.merge(outcome.finds)
             chains.append(outcome.chain)
-        if resampling:
-            chains = _resample(search, chains, goals[0])
     return list(chains)
 
 
@@ -141,12 +138,3 @@ def trades_off(goal: Goal) -> bool:
     """Whether both scores count, each by a weight or by a limit."""
     att, cost = goal.att_weight or goal.max_att < np.inf, goal.cost_weight or goal.max_cost < np.inf
     return bool(att and cost)
-
-
-def _resample(search: Search, chains: list[Chain], goal: Goal) -> list[Chain]:
-    """The worst eighth, at least one, move to where the best are. Each keeps its random stream."""
-    rank = ranking(search.problem, goal)
-    ranked = sorted(chains, key=lambda chain: rank(chain.entry))
-    count = ceil((len(ranked) - 1) / 8)
-    kept, dropped = ranked[: len(ranked) - count], ranked[len(ranked) - count :]
-    return kept + [best._replace(rng=worst.rng) for best, worst in zip(kept, dropped, strict=False)]

@@ -141,7 +141,7 @@ def change_at_end(surrogate: Surrogate, route: Row, size: int, stop: int, sign: 
             break
         step = np.uint64(sign << 8 * grade)
         change += pair.share * np.float32(best_grade(pair.tally + step) - best_grade(pair.tally))
-    return change * surrogate.grade
+    return float(change) * surrogate.grade
 
 
 @helper
