@@ -205,7 +205,7 @@ def metropolis(
     # In a short run the penalty weights must still settle well before the chain freezes.
     penalty_step = max(_PENALTY_STEP, 1 / max(cooling ** (4 * _MOVES_PER_LEVEL), 0.5))
     for move in range(moves):
-        undo(surrogate, plan)
+        undo(surrogate, plan)  # The last move, unless it was accepted.
         if move % _MOVES_PER_LEVEL == 0:
             state.cost = plan_cost(space, plan)  # Sums of differences would drift.
             adapt_penalty_weights(objective, state, penalty_step)
